@@ -1,0 +1,1 @@
+"""Production scheduling for planners who live in Excel."""

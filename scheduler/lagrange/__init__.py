@@ -1,0 +1,1 @@
+"""Coordination of subproblems by prices. Knows nothing of factories."""
