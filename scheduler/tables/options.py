@@ -1,0 +1,25 @@
+"""The `[input]` table of the config: what the files themselves cannot settle."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+DateOrder = Literal["day-first", "month-first"]
+TableName = Literal[
+    "orders", "routings", "machines", "products", "changeovers", "calendars", "downtime", "progress", "settings"
+]
+
+
+class InputOptions(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    date_order: DateOrder | None = Field(None, description="How to read 04/05/2027 if no other date shows it.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, if no number shows it.")
+    encoding: str | None = Field(None, description="Of text files that are not Unicode, such as cp1250.")
+    sheets: dict[str, TableName | Literal["flat", "ignore"]] = Field(
+        default_factory=dict, description="The table that a sheet or file holds, by the sheet's name."
+    )
+    columns: dict[TableName | Literal["flat"], dict[str, str]] = Field(
+        default_factory=dict,
+        description='For each table, the column that a header stands for: "duration", "duration (min)" or "ignore".',
+    )

@@ -1,0 +1,104 @@
+"""What is wrong with the input, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+MOST_SHOWN = 50
+WIDEST_PLACE = 32
+
+
+class Place(NamedTuple):
+    """A file, and within it a sheet, row and column, as far as they are known. Rows and columns count from 1."""
+
+    file: str
+    sheet: str | None = None
+    row: int | None = None
+    column: int | None = None
+
+    def within_file(self) -> str:
+        if self.sheet is None:
+            return self.file if self.row is None else f"{self.file} row {self.row}"
+        if self.row is None:
+            return self.sheet
+        if self.column is None:
+            return f"{self.sheet} row {self.row}"
+        return f"{self.sheet}!{column_letters(self.column)}{self.row}"
+
+    def __str__(self) -> str:
+        return self.within_file() if self.sheet is None else f"{self.file} {self.within_file()}"
+
+
+class Problem(NamedTuple):
+    """An error or a warning: where, what, and what to do."""
+
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}"
+
+
+class InputError(ValueError):
+    """Every problem that was found in the input. `warnings` often explain them, as a misspelled header does."""
+
+    def __init__(self, source: str, problems: Iterable[Problem], warnings: Iterable[Problem] = ()) -> None:
+        self.source, self.problems, self.warnings = source, tuple(problems), tuple(warnings)
+        super().__init__(source, self.problems, self.warnings)
+
+    def __str__(self) -> str:
+        count = len(self.problems)
+        lines = [f"{self.source} has {count:,} problem{'s' * (count != 1)}:", *listed(self.problems, self.source)]
+        if self.warnings:
+            lines += ["Also worth a look:", *listed(self.warnings, self.source)]
+        return "\n".join(lines)
+
+
+@dataclass
+class Findings:
+    """Collects problems while reading goes on, so that all are reported at once."""
+
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def error(self, place: Place, message: str) -> None:
+        self.errors.append(Problem(place, message))
+
+    def warn(self, place: Place, message: str) -> None:
+        self.warnings.append(Problem(place, message))
+
+    def stop_on_errors(self, source: str) -> None:
+        if self.errors:
+            raise InputError(source, in_reading_order(self.errors), in_reading_order(self.warnings))
+
+
+def in_reading_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    def position(problem: Problem) -> tuple[str, str, int, int]:
+        file, sheet, row, column = problem.place
+        return file, sheet or "", row or 0, column or 0
+
+    return tuple(sorted(dict.fromkeys(problems), key=position))
+
+
+def listed(problems: tuple[Problem, ...], source: str) -> list[str]:
+    """Aligned lines. Of a very long list, every sheet's first problems are shown, so that none hides the others."""
+    sheets = {problem.place[:2]: 0 for problem in problems}
+    share = len(problems) if len(problems) <= MOST_SHOWN else max(1, MOST_SHOWN // len(sheets))
+    shown = []
+    for place, message in problems:
+        sheets[place[:2]] += 1
+        if sheets[place[:2]] <= share:
+            shown.append((place.within_file() if place.file == source else str(place), message))
+    width = min(WIDEST_PLACE, max((len(place) for place, _ in shown), default=0))
+    lines = [f"  {place:<{width}}   {message}" for place, message in shown]
+    if len(shown) < len(problems):
+        lines.append(f"  ... and {len(problems) - len(shown):,} more.")
+    return lines
+
+
+def column_letters(column: int) -> str:
+    letters = ""
+    while column:
+        column, digit = divmod(column - 1, 26)
+        letters = chr(ord("A") + digit) + letters
+    return letters

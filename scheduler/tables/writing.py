@@ -1,0 +1,168 @@
+"""A plant as clean UTF-8 CSV, and the one way in which the product writes CSV."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from pathlib import Path
+
+from scheduler.plant.model import Plant
+
+DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+# Text that already has apostrophes before such a sign gets one more, or the reader would take off its own.
+LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@]")
+
+Record = dict[str, object]
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Text that a spreadsheet would run as a formula goes behind an apostrophe. None is an empty cell."""
+    with Path(path).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(_csv_text, header))
+        writer.writerows(map(_csv_text, row) for row in rows)
+
+
+def _csv_text(value: object) -> object:
+    if isinstance(value, str):
+        return f"'{value}" if LOOKS_LIKE_FORMULA.match(value) else value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def write_plant(plant: Plant, folder: Path) -> None:
+    """One file per table that has rows. Reading the folder gives the same plant."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, records in plant_tables(plant).items():
+        path = folder / f"{name}.csv"
+        if not records:
+            path.unlink(missing_ok=True)
+            continue
+        columns = dict.fromkeys(column for record in records for column in record)
+        header = [column for column in columns if any(record.get(column) is not None for record in records)]
+        write_csv(path, header, ([record.get(column) for column in header] for record in records))
+
+
+def plant_tables(plant: Plant) -> dict[str, list[Record]]:
+    """The plant in the contract's tables and units. A cell that holds its column's default is None."""
+    clock = plant.clock
+
+    def span(seconds: float | None) -> float | None:
+        return None if seconds is None else float(f"{seconds / clock.unit:.15g}")
+
+    def at(seconds: float | None) -> datetime | float | None:
+        return clock.moment(seconds) if clock.dated and seconds is not None else span(seconds)
+
+    settings = plant.settings
+    start = settings.start
+    chosen: Record = {
+        "start": clock.moment(0) if start and (start.fold or start.tzinfo) else start,
+        "now": at(settings.now) if settings.now or plant.progress else None,
+        "timezone": settings.timezone,
+        "time_unit": settings.time_unit,
+        "makespan_weight": settings.makespan_weight,
+        "changeover_weight": settings.changeover_weight or None,
+        "recovery_period": span(settings.recovery_period or None),
+        "max_wait": span(settings.max_wait),
+    }
+    orders: list[Record] = [
+        {
+            "order": order.name,
+            "product": order.product,
+            "quantity": order.quantity,
+            "release": at(order.release or None),
+            "due": at(order.due),
+            "deadline": at(order.deadline),
+            "weight": order.weight,
+            "earliness_weight": order.earliness_weight or None,
+            "status": "cancelled" if order.cancelled else None,
+        }
+        for order in plant.orders
+    ]
+    for record, order in zip(orders, plant.orders, strict=True):
+        record.update({extra_header(name, record): text for name, text in order.extra.items()})
+    return {
+        "orders": orders,
+        "routings": [
+            {
+                "product": row.product,
+                "step": row.step,
+                "machine": row.machine,
+                "duration": span(row.duration),
+                "duration_per_unit": span(row.duration_per_unit or None),
+                "cost": row.cost or None,
+                "pausable": None if row.pausable else False,
+                "min_wait": span(row.min_wait or None),
+                "max_wait": span(row.max_wait),
+                "scrap_rate": row.scrap_rate or None,
+                "rework_rate": row.rework_rate or None,
+            }
+            for row in plant.routings
+        ],
+        "machines": [
+            {
+                "machine": machine.name,
+                "group": machine.group,
+                "calendar": machine.calendar,
+                "available_from": at(machine.available_from or None),
+                "available_until": at(machine.available_until),
+                "initial_product": machine.initial_product,
+            }
+            for machine in plant.machines
+        ],
+        "products": [{"product": product, "family": family} for product, family in plant.families.items()],
+        "changeovers": [
+            {
+                "machine": row.machine,
+                "from": row.source,
+                "to": row.target,
+                "duration": span(row.duration),
+                "cost": row.cost or None,
+            }
+            for row in plant.changeovers
+        ],
+        "calendars": [
+            {"calendar": shift.calendar, "days": days, "from": _wall(shift.opens), "to": _wall(shift.closes)}
+            for shift in plant.shifts
+            for days in _day_ranges(shift.days)
+        ],
+        "downtime": [
+            {"machine": row.machine, "from": at(row.start), "to": at(row.end), "reason": row.reason or None}
+            for row in plant.downtime
+        ],
+        "progress": [
+            {
+                "order": row.order,
+                "step": row.step,
+                "machine": row.machine,
+                "start": at(row.start),
+                "end": at(row.end),
+                "result": row.result,
+            }
+            for row in plant.progress
+        ],
+        "settings": [{"setting": name, "value": value} for name, value in chosen.items() if value is not None],
+    }
+
+
+def extra_header(name: str, taken: Iterable[str]) -> str:
+    """The header for a planner's own column, changed if it is one that the reader would give a meaning."""
+    return f"{name} (own)" if name.strip().casefold().replace(" ", "_") in taken else name
+
+
+def _wall(seconds: int) -> str:
+    minutes, rest = divmod(seconds, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def _day_ranges(days: Iterable[int]) -> Iterator[str]:
+    chosen = set(days)
+    for first in sorted(day for day in chosen if day - 1 not in chosen):
+        last = first
+        while last + 1 in chosen:
+            last += 1
+        yield DAY_NAMES[first] if first == last else f"{DAY_NAMES[first]}-{DAY_NAMES[last]}"
