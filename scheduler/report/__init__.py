@@ -1,0 +1,1 @@
+"""The plan for people: a web page, a workbook and printed charts."""

@@ -1,0 +1,173 @@
+"""Reading a run folder back into a plan. It needs nothing outside the folder."""
+
+import csv
+import json
+import math
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar, cast, get_args
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from scheduler.planning.result import CapacityPrices, DispatchLine, Odds, Plan, Sample
+from scheduler.plant.checker import Violation, is_known, violations
+from scheduler.plant.clock import Clock
+from scheduler.plant.model import Plant
+from scheduler.plant.schedule import Operation, Schedule, Status
+from scheduler.runs.layout import FORMAT, PLANT, SUMMARY, RunError
+from scheduler.tables import InputError, read_plant
+
+Content = TypeVar("Content")
+# What the readers of CSV, JSON and NumPy files raise on a file that is cut short or is something else.
+UNREADABLE = (OSError, ValueError, LookupError, TypeError, EOFError, OverflowError)
+UNREADABLE_FORMATS = (csv.Error, zipfile.BadZipFile, zlib.error, InputError)
+
+
+def open_run(path: Path | str) -> Plan:
+    """The plan that `save_run` wrote there. Raises RunError if the folder is no run, is damaged or is too new."""
+    folder = Path(path)
+    if not folder.is_dir():
+        raise RunError(f"{folder} is not a run folder: {'it is a file' if folder.exists() else 'it does not exist'}.")
+    if not (folder / SUMMARY).exists():
+        raise RunError(f"{folder} is not a run folder, or not a whole one: it has no {SUMMARY}.")
+
+    def read(name: str, reader: Callable[[Path], Content]) -> Content:
+        if not (folder / name).exists():
+            raise _damaged(folder, f"{name} is missing")
+        try:
+            return reader(folder / name)
+        except (*UNREADABLE, *UNREADABLE_FORMATS) as error:
+            detail = f"it has no {error}" if isinstance(error, KeyError) else str(error).strip()
+            raise _damaged(folder, f"{name} cannot be read ({detail})") from error
+
+    stated_cost, simulated, figures = read(SUMMARY, _summary)
+    plant = read(PLANT, lambda tables: read_plant([tables]).plant)
+    plan = Plan(
+        plant=plant,
+        schedule=read("schedule.csv", partial(_schedule, plant)),
+        dispatch=read("dispatch.csv", partial(_dispatch, plant.clock)),
+        convergence=read("convergence.csv", _convergence),
+        prices=read("prices.npz", _prices),
+        odds=read("odds.json", _odds) if simulated else None,
+        **figures,
+    )
+    if problem := _contradiction(plan, stated_cost):
+        raise _damaged(folder, problem)
+    return plan
+
+
+def _damaged(folder: Path, problem: str) -> RunError:
+    return RunError(f"The run in {folder} is damaged: {problem}. Restore it from a copy, or plan again.")
+
+
+def _contradiction(plan: Plan, stated_cost: float) -> str | None:
+    """Checked by meaning, not by checksum, so that a run survives a copy that changes its line ends."""
+    for violation in violations(plan.plant, plan.schedule):
+        if violation.rule == "steps" or not plan.violations:
+            return f"schedule.csv does not fit its plant ({str(violation).rstrip('.')})"
+    if not all(is_known(plan.plant, op) for op in plan.schedule):
+        return "schedule.csv names a machine that its plant does not have"
+    if not math.isclose(plan.cost, stated_cost, rel_tol=1e-6, abs_tol=1e-3):
+        return f"its schedule costs {plan.cost:,.2f}, but {SUMMARY} says {stated_cost:,.2f}"
+    listed = {(line.order, line.step) for line in plan.dispatch}
+    if any(op.status == "planned" and (op.order, op.step) not in listed for op in plan.schedule):
+        return "dispatch.csv lacks some steps"
+    if plan.odds and plan.odds.orders.keys() != plan.plant.active_orders.keys():
+        return "odds.json is about other orders"
+    return None
+
+
+def _summary(path: Path) -> tuple[float, bool, dict[str, Any]]:
+    """The stated cost, whether there are odds, and the fields of the plan that the summary holds."""
+    summary = json.loads(path.read_bytes())
+    version = summary["format"]
+    if isinstance(version, int) and version > FORMAT:
+        raise RunError(
+            f"The run in {path.parent} was saved by a newer version of scheduler (format {version}; "
+            f"this version reads format {FORMAT}). Upgrade scheduler to open it."
+        )
+    if version != FORMAT:
+        raise ValueError(f"unknown format {version!r}")
+    figures = {
+        "lower_bound": _number(summary["lower_bound"]),
+        "violations": tuple(Violation(**violation) for violation in summary.get("violations", ())),
+        "impossible": tuple(summary.get("impossible", ())),
+        "seconds": float(summary["seconds"]),
+        "seed": int(summary["seed"]),
+        "method": str(summary["method"]),
+        "decomposition": str(summary["decomposition"]),
+        "stopped_by": summary.get("stopped_by", "limit"),
+    }
+    return float(summary["cost"]), "simulated_runs" in summary, figures
+
+
+def _rows(path: Path, *columns: str) -> list[list[str]]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        header, *rows = [*filter(None, csv.reader(file))] or [[]]
+    if missing := [column for column in columns if column not in header]:
+        raise KeyError(missing[0])
+    if any(len(row) != len(header) for row in rows):
+        raise ValueError("a row is cut short")
+    places = [header.index(column) for column in columns]
+    return [[row[place] for place in places] for row in rows]
+
+
+def _text(cell: str) -> str:
+    return re.sub(r"^'(?='*[=+@-])", "", cell)
+
+
+def _number(cell: str | float | None) -> float | None:
+    return None if cell is None or cell == "" else float(cell)
+
+
+def _seconds(clock: Clock, cell: str) -> int:
+    return round(clock.seconds(datetime.fromisoformat(cell)) if clock.dated else float(cell) * clock.unit)
+
+
+def _schedule(plant: Plant, path: Path) -> Schedule:
+    rows = _rows(path, "order", "step", "machine", "start", "end", "status")
+    if unknown := {row[-1] for row in rows} - set(get_args(Status)):
+        raise ValueError(f"unknown status {min(unknown)!r}")
+    seconds = partial(_seconds, plant.clock)
+    return tuple(
+        Operation(_text(order), int(step), _text(machine), seconds(start), seconds(end), cast(Status, status))
+        for order, step, machine, start, end, status in rows
+    )
+
+
+def _dispatch(clock: Clock, path: Path) -> tuple[DispatchLine, ...]:
+    rows = _rows(path, "order", "step", "runs_on", "priority", "not_before")
+    return tuple(
+        DispatchLine(_text(order), int(step), _text(runs_on), float(priority), _seconds(clock, hold) if hold else None)
+        for order, step, runs_on, priority, hold in rows
+    )
+
+
+def _convergence(path: Path) -> tuple[Sample, ...]:
+    return tuple(
+        Sample(float(seconds), int(iteration), _number(value), _number(level), _number(step), float(low), _number(cost))
+        for seconds, iteration, value, level, step, low, cost in _rows(path, *Sample._fields)
+    )
+
+
+def _prices(path: Path) -> CapacityPrices | None:
+    if not zipfile.is_zipfile(path):  # NumPy's own message would suggest loading it as a pickle.
+        raise ValueError("it is not a NumPy archive")
+    with np.load(path, allow_pickle=False) as saved:
+        machines = iter(saved["machines"].tolist())
+        pools = tuple(tuple(islice(machines, size)) for size in saved["pool_sizes"].tolist())
+        values, origin, slot = saved["values"].astype(np.float64), int(saved["origin"]), int(saved["slot"])
+    if values.ndim != 2 or len(values) != len(pools):
+        raise ValueError("the prices do not match the machines")
+    return CapacityPrices(pools, origin, slot, values) if slot else None
+
+
+def _odds(path: Path) -> Odds:
+    return TypeAdapter(Odds).validate_json(path.read_bytes())
