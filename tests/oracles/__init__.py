@@ -1,0 +1,17 @@
+"""Tiny random plants, and slow, obvious ways to find their best cost. Nothing here uses `scheduler.solve`."""
+
+from tests.oracles.exhaustive import Optimum, grid_is_exact, optimum
+from tests.oracles.policy import best_policy_cost
+from tests.oracles.tiny import FEATURES, HOUR, PLAIN, tiny_plant, tiny_risky_plant
+
+__all__ = [
+    "FEATURES",
+    "HOUR",
+    "PLAIN",
+    "Optimum",
+    "best_policy_cost",
+    "grid_is_exact",
+    "optimum",
+    "tiny_plant",
+    "tiny_risky_plant",
+]
