@@ -1,0 +1,33 @@
+"""What the coordinator needs to know about a problem that has been split up."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+
+
+class Decomposition(Protocol):
+    """Subproblems tied together by priced rows. Each row asks for `violation` <= 0, or = 0 if it is an equation.
+
+    It remembers each subproblem's latest solution. `cost` and `violation` describe those, taken together.
+    """
+
+    @property
+    def count(self) -> int:
+        """The number of subproblems."""
+
+    @property
+    def equations(self) -> NDArray[np.bool_]:
+        """Which rows are equations. Only their prices may be negative."""
+
+    def cost(self) -> float: ...
+
+    def violation(self) -> Vector: ...
+
+    def improve(self, subproblems: range, prices: Vector) -> bool:
+        """Look for solutions that are cheaper at these prices, by any means. True if one was found."""
+
+    def prove(self, prices: Vector) -> float:
+        """Solve every subproblem, and return a value that is sure not to exceed the least priced total."""

@@ -1,0 +1,48 @@
+"""The step rule of SLBLR: Polyak's step, with a level that stands in for the unknown best bound."""
+
+import math
+
+from scheduler.lagrange.decomposition import Vector
+from scheduler.lagrange.divergence import DivergenceTest
+
+DAMPING = 1 / 1.5
+
+
+class LevelRule:
+    def __init__(self, level: float, test: DivergenceTest) -> None:
+        """`level` must be above the best possible bound, as the cost of any feasible solution is."""
+        self.level = level
+        self._test = test
+        self._next_level = -math.inf
+        self._lifted_from: float | None = None  # the bound when the level was last lifted
+        self._headroom = 0.0  # and how far above it the level was put
+
+    def step_size(self, surrogate: float, direction: Vector, share: float) -> float:
+        """`share` is the fraction of the subproblems that are solved between two steps."""
+        return DAMPING * share * (self.level - surrogate) / float(direction @ direction)
+
+    def note_step(self, surrogate: float, before: Vector, after: Vector) -> None:
+        # If this step was the one that was too long, the best bound lies below this value.
+        self._next_level = max(self._next_level, surrogate + DAMPING * (self.level - surrogate))
+        if self._test.diverges(before, after):
+            self._move_level(self._next_level)
+
+    def note_bound(self, bound: float, ceiling: float) -> None:
+        """Keep the level between the best value reached and `ceiling`, the cost of the best feasible solution."""
+        if self._lifted_from is None:
+            self._lifted_from, self._headroom = bound, self.level - bound
+        elif self.level - bound <= COLLAPSE * self._headroom:
+            self._headroom = max(SHRINK * self._headroom, GAIN * (bound - self._lifted_from), 1e-9 * (1 + abs(bound)))
+            self._lifted_from = bound
+            self._test.relax()
+            self._move_level(bound + self._headroom)
+        if bound < ceiling < self.level:
+            self._headroom = min(self._headroom, ceiling - bound)
+            self._move_level(ceiling)
+
+    def _move_level(self, level: float) -> None:
+        self.level, self._next_level = level, -math.inf
+        self._test.reset()
+
+
+COLLAPSE, SHRINK, GAIN = 0.02, 0.2, 0.3

@@ -1,0 +1,118 @@
+"""The plant split into one subproblem per order, with a price on each pool of machines in each time slot."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheduler.solve.grid import Grid
+from scheduler.solve.job_charges import Tariff
+from scheduler.solve.job_paths import JOB, STEP, USE, Jobs, fill_rests, solve_orders
+from scheduler.solve.problem import Floats, Ints, Problem
+
+MEMORY = 0.97  # of the mean starts: about the last 30 sweeps
+USES_PER_RISKY_STEP = 96
+
+
+class JobDecomposition:
+    """Rows are `load <= capacity`. With a makespan, the capacity counts only up to a closing time, which is one more
+    small subproblem that is solved along with every batch."""
+
+    def __init__(self, p: Problem, grid: Grid, last_end: float, least_makespan: float) -> None:
+        """Some best schedule must end between `least_makespan` and `last_end`."""
+        self._p, self.grid = p, grid
+        self._risky = bool(p.options["scrap"].any() or p.options["rework"].any())
+        self._least_makespan = least_makespan
+        shape = grid.capacity.shape
+        self._tariff = Tariff(np.zeros(shape), np.zeros((shape[0], shape[1] + 1)))
+        self.jobs = _new_jobs(p, grid, self._risky)
+        self.limit_ends(last_end)
+        # A batch should be a fair sample of the plant, whatever the names of the orders say about them.
+        self._turns = np.random.default_rng(0).permutation(len(p.orders))
+        # A big pool swings further than a single machine; without this its rows would drown the others.
+        self._scale = np.maximum(grid.capacity.max(axis=1, keepdims=True), 1) ** -SCALING
+        self._capacity, self._closing_cost = grid.capacity, 0.0
+        self._solves = 0.0
+        self.count = len(p.orders)
+        self.equations: NDArray[np.bool_] = np.zeros(grid.capacity.size, bool)
+
+    def limit_ends(self, last_end: float) -> None:
+        self._last_end = last_end
+        latest = np.minimum(self._p.orders["deadline"], last_end)
+        self.jobs.orders["latest"] = (latest - self.grid.origin) / self.grid.slot
+
+    def cost(self) -> float:
+        return self._p.sunk_cost + self._closing_cost + float(self.jobs.orders["cost"].sum())
+
+    def violation(self) -> Floats:
+        return ((self.jobs.load - self._capacity) * self._scale).ravel()
+
+    def improve(self, subproblems: range, prices: Floats) -> bool:
+        return self._solve(self._turns[subproblems.start : subproblems.stop], prices)[1]
+
+    def prove(self, prices: Floats) -> float:
+        values = self._solve(self._turns, prices)[0]
+        return self._p.sunk_cost + self._closing_cost + values - float((self.slot_prices(prices) * self._capacity).sum())
+
+    def slot_prices(self, prices: Floats) -> Floats:
+        """[pool, slot] the cost of one machine for the length of a slot."""
+        return prices.reshape(self._capacity.shape) * self._scale
+
+    def solve_crowded(self, orders: Ints, slot_prices: Floats, penalty: float) -> None:
+        """Solve with a penalty on slots that the other orders have filled. This proves nothing."""
+        solve_orders(self._p, self.grid, self._tariff, self.jobs, orders, slot_prices, penalty, self._risky, 0.8)
+
+    def starts(self, mean: bool = True) -> Floats:
+        """When each operation starts in the latest solutions, in seconds."""
+        return self.grid.origin + self.jobs.steps["mean_start" if mean else "start"] * self.grid.slot
+
+    def _solve(self, orders: Ints, prices: Floats) -> tuple[float, bool]:
+        by_slot = self.slot_prices(prices)
+        memory = min(MEMORY, 1 - 1 / (1 + self._solves // self.count / 3))
+        self._solves += len(orders)
+        values, improved = solve_orders(self._p, self.grid, self._tariff, self.jobs, orders, by_slot, 0.0, self._risky, memory)
+        if self._p.makespan_rate:
+            self._choose_closing(by_slot)
+        return values, improved
+
+    def _choose_closing(self, by_slot: Floats) -> None:
+        grid = self.grid
+        edges = grid.origin + grid.slot * np.arange(by_slot.shape[1] + 1)
+        # To have n slots' capacity, the plant need only stay open just past the start of the last of them.
+        closes = np.maximum(edges - grid.play * grid.slot, self._least_makespan)
+        earned = np.concatenate([[0], np.cumsum((by_slot * grid.capacity).sum(axis=0))])
+        allowed = closes <= max(self._last_end, self._least_makespan) + 1e-6
+        slots = int(np.argmin(np.where(allowed, self._p.makespan_rate * closes - earned, np.inf)))
+        self._closing_cost = self._p.makespan_rate * float(closes[slots])
+        self._capacity = grid.capacity * (np.arange(by_slot.shape[1]) < slots)
+        self._capacity[self._p.machines["pool"][-1]] = len(self._p.operations)
+
+
+SCALING = 0.5
+
+
+def _new_jobs(p: Problem, grid: Grid, risky: bool) -> Jobs:
+    orders = np.zeros(len(p.orders), JOB)
+    orders["due"] = (p.orders["due"] - grid.origin) / grid.slot
+    orders["late_rate"], orders["early_rate"] = p.orders["late_rate"] * grid.slot, p.orders["early_rate"] * grid.slot
+    orders["cost"] = np.inf
+    room = USES_PER_RISKY_STEP if risky else 1
+    orders["uses_from"], orders["uses_to"] = p.orders["first"] * room, (p.orders["last"] + 1) * room
+    steps = np.zeros(len(p.operations), STEP)
+    steps["option"] = p.operations["options_from"]
+    fill_rests(p, steps, grid.slot)
+    spoken = np.concatenate([[0], np.cumsum(grid.pool_of[p.options["machine"]] >= 0)])
+    choices = spoken[p.operations["options_to"]] - spoken[p.operations["options_from"]]
+    tables = int(np.add.reduceat(choices, p.orders["first"]).max())
+    longest, slots = int((p.orders["last"] - p.orders["first"]).max()) + 1, grid.capacity.shape[1]
+    return Jobs(
+        orders,
+        steps,
+        uses=np.zeros(len(steps) * room, USE),
+        load=np.zeros(grid.capacity.shape),
+        worth=np.zeros((longest, slots)),
+        choice=np.zeros((longest, slots), np.int32),
+        tables=np.zeros((tables, 3, slots)),
+        table_option=np.zeros(tables, np.int64),
+        table_from=np.zeros(longest + 1, np.int64),
+        window=np.zeros((longest, 2), np.int64),
+        mass=np.zeros((longest, slots)),
+    )
