@@ -28,7 +28,7 @@ PART_WORDS: dict[Part, str] = {
     "closed": "closed time",
     "hold": "required waits",
     "failed": "failed attempts",
-    "idle": "held back to fit other work",
+    "idle": "held back",
     "past": "gone before this plan",
 }
 AT_RISK = 0.9  # below this chance of being on time, an order's P90 end is late
@@ -48,7 +48,19 @@ class Queue(NamedTuple):
 class Reason:
     cause: Cause
     parts: dict[Part, float]  # seconds, adding up to the time from release to end
-    sentence: str
+    late_by: str  # such as "14 h"; blank for an order that is only at risk
+    why: str  # the main cause, as a clause
+    details: str  # further sentences
+
+    @property
+    def summary(self) -> str:
+        """The main cause alone, as a sentence."""
+        return f"{self.why[0].upper()}{self.why[1:]}."
+
+    @property
+    def sentence(self) -> str:
+        opening = f"{self.late_by} late: {self.why}." if self.late_by else self.summary
+        return f"{opening} {self.details}".rstrip()
 
 
 def say_span(clock: Clock, seconds: float) -> str:
@@ -146,7 +158,9 @@ class _Floor:
 
     def _wait(self, journey: _Journey, op: Operation, ready: float, start: float) -> None:
         lane, parts = self.lanes[op.machine], journey.parts
-        for until, unexplained in ((0, "past"), (self.plant.settings.now, "past"), (start, "idle")):
+        now = max(0, self.plant.settings.now)
+        # Calendars say nothing of the time before the plant's start, and idling before now was not this plan's choice.
+        for until in (0, now, start):
             until = min(start, until)
             if until <= ready:
                 continue
@@ -156,7 +170,7 @@ class _Floor:
             parts["queue"] += queue
             parts["changeover"] += changeover
             parts["closed"] += closed
-            parts["past" if unexplained == "past" else "idle"] += until - ready - queue - changeover - closed
+            parts["past" if until <= now else "idle"] += until - ready - queue - changeover - closed
             if queue:
                 journey.queues.append(Queue(queue, op.machine, *lane.ahead(first, last)))
             ready = until
@@ -192,18 +206,18 @@ def _explain(plan: Plan, floor: _Floor, order: Order) -> Reason:
     odds = plan.odds.orders.get(order.name) if plan.odds else None
     slip = say_span(clock, odds.mean_end - end) if odds and odds.mean_end - end >= 1 else None
     if odds and not late:
-        sentence = f"On time if nothing fails, but with expected failures the chance is {odds.on_time:.0%}"
-        return Reason("failures", parts, f"{sentence}: they add {slip} on average." if slip else f"{sentence}.")
+        why = f"on time if nothing fails, but with expected failures the chance is {odds.on_time:.0%}"
+        return Reason("failures", parts, "", why, f"They add {slip} on average." if slip else "")
     cause, why = _lost_from_the_outset(plan.plant, floor, order) or _largest_delay(clock, journey)
     shares = ", ".join(f"{say_span(clock, seconds)} {PART_WORDS[part]}" for part, seconds in parts.items())
-    sentences = [f"{say_span(clock, late)} late: {why}."]
+    sentences = []
     if cause != "queue" and journey.queues:
         sentences.append(f"It also {_longest_queue(clock, journey)}.")
     if parts:
         sentences.append(f"From release to end, {say_span(clock, sum(parts.values()))}: {shares}.")
     if slip:
         sentences.append(f"Expected failures add {slip} on average.")
-    return Reason(cause, parts, " ".join(sentences))
+    return Reason(cause, parts, say_span(clock, late), why, " ".join(sentences))
 
 
 def _lost_from_the_outset(plant: Plant, floor: _Floor, order: Order) -> tuple[Cause, str] | None:

@@ -3,7 +3,16 @@
 from pathlib import Path
 
 from scheduler.planning.frames import ResultTables
+from scheduler.report.figures import write_pdf, write_png
+from scheduler.report.findings import Findings
+from scheduler.report.page import write_page
+from scheduler.report.timeline import Timeline
+from scheduler.report.workbook import write_workbook
+
+WRITERS = {"report.html": write_page, "schedule.xlsx": write_workbook, "gantt.png": write_png, "gantt.pdf": write_pdf}
 
 
 def write_reports(tables: ResultTables, folder: Path) -> None:
-    """Write report.html, schedule.xlsx, gantt.png and gantt.pdf."""
+    findings = Findings(Timeline(tables))
+    for name, write in WRITERS.items():
+        write(findings, folder / name)

@@ -44,7 +44,7 @@ def seconds_to_save(plant: Plant) -> float:
 
 def summary_of(plan: Plan, seconds: float) -> dict[str, Any]:
     """The contents of summary.json."""
-    summary = {
+    summary: dict[str, Any] = {
         "format": FORMAT,
         "status": plan.status,
         "cost": plan.cost,

@@ -1,0 +1,144 @@
+"""The figures that the page's scripts work from. Long tables go column by column, which keeps the file small."""
+
+from typing import Any
+
+import numpy as np
+
+from scheduler.planning.reasons import PART_WORDS
+from scheduler.plant.calendars import DAY, Span
+from scheduler.report import axis, palette
+from scheduler.report.findings import CAUSE_WORDS, Findings
+from scheduler.report.timeline import Timeline, closed_spans
+
+STATUSES = ("planned", "frozen", "running", "done", "failed attempt")
+ZONE_REACH = 3660 * DAY  # how far from the plan clock changes are looked up; some orders are "due" in 2099
+
+
+def page_data(findings: Findings) -> dict[str, Any]:
+    timeline = findings.timeline
+    calendars = list(dict.fromkeys(lane.open_time for lane in timeline.lanes))
+    calendar_index = {time: index for index, time in enumerate(calendars)}
+    return {
+        "clock": _clock(timeline),
+        "lanes": [
+            {"label": lane.label, "group": lane.group, "calendar": calendar_index[lane.open_time]}
+            for lane in timeline.lanes
+        ],
+        "closed": [_flat(closed_spans(time, timeline.start, timeline.horizon)) for time in calendars],
+        "downtime": _downtime(timeline),
+        "bars": _bars(timeline),
+        "statuses": STATUSES,
+        "namePrefix": timeline.name_prefix,
+        "prefixNote": timeline.prefix_note,
+        "orders": _orders(timeline),
+        "parts": [{"label": label, "colour": palette.PART_COLOURS[part]} for part, label in PART_WORDS.items()],
+        "colours": _colours(timeline),
+        "load": _load(findings),
+    }
+
+
+def _flat(spans: list[Span]) -> list[int]:
+    return [int(edge) for span in spans for edge in span]
+
+
+def _clock(timeline: Timeline) -> dict[str, Any]:
+    clock, odds = timeline.clock, timeline.plan.odds
+    orders = timeline.plan.plant.active_orders.values()
+    instants = [timeline.start, timeline.horizon, *(order.p90 for order in (odds.orders.values() if odds else ()))]
+    instants += [at for order in orders for at in (order.release, order.due, order.deadline) if at is not None]
+    first, last = max(min(instants), -ZONE_REACH), min(max(instants), timeline.horizon + ZONE_REACH)
+    return {
+        "start": timeline.start,
+        "end": timeline.end,
+        "now": timeline.now,
+        "typicalJob": timeline.typical_job,
+        "unit": clock.unit,
+        "unitName": clock.time_unit[:-1],
+        "shifts": axis.clock_changes(clock, first, last) if clock.dated else None,
+    }
+
+
+def _downtime(timeline: Timeline) -> list[dict[str, Any]]:
+    return [
+        {
+            "lanes": [
+                index for index, lane in enumerate(timeline.machines) if row.machine in (None, lane.machine, lane.group)
+            ],
+            "start": row.start,
+            "end": row.end,
+            "reason": row.reason or "Downtime",
+        }
+        for row in timeline.plan.plant.downtime
+        if row.end > timeline.start and row.start < timeline.horizon
+    ]
+
+
+def _bars(timeline: Timeline) -> dict[str, Any]:
+    place = {name: index for index, name in enumerate(timeline.plan.plant.active_orders)}
+    rows = [
+        (
+            *(index, place[bar.operation.order], bar.operation.step, bar.operation.start, bar.operation.end),
+            STATUSES.index("failed attempt" if bar.wasted else bar.operation.status),
+            bar.changeover,
+            *map(int, bar.changeover_span or (0, 0)),
+        )
+        for index, lane in enumerate(timeline.lanes)
+        for bar in lane.bars
+    ]
+    names = ("lane", "order", "step", "start", "end", "status", "changeover", "changeoverStart", "changeoverEnd")
+    return {name: [row[index] for row in rows] for index, name in enumerate(names)}
+
+
+def _orders(timeline: Timeline) -> dict[str, Any]:
+    plan, tables = timeline.plan, timeline.tables
+    orders = list(plan.plant.active_orders.values())
+    reasons = [tables.reasons.get(order.name) for order in orders]
+    columns: dict[str, list[Any]] = {
+        key: [getattr(order, key) for order in orders]
+        for key in ("name", "product", "quantity", "weight", "release", "due", "deadline")
+    }
+    columns |= {
+        "family": [plan.plant.families.get(order.product, "") for order in orders],
+        "end": [plan.ends[order.name] for order in orders],
+        "late": [plan.lateness[order.name] for order in orders],
+        "atRisk": [int(palette.is_at_risk(plan, order.name)) for order in orders],
+        "cause": [CAUSE_WORDS[reason.cause] if reason else "" for reason in reasons],
+        "why": [reason.summary if reason else "" for reason in reasons],
+        "details": [reason.details if reason else "" for reason in reasons],
+        "parts": [[round(reason.parts.get(part, 0)) for part in PART_WORDS] if reason else None for reason in reasons],
+        "extra": [[order.extra.get(key, "") for key in tables.extra_columns] for order in orders],
+    }
+    if plan.odds:
+        odds = [plan.odds.orders[order.name] for order in orders]
+        columns |= {
+            "chance": [row.on_time for row in odds],
+            "p50": [round(row.p50) for row in odds],
+            "p90": [round(row.p90) for row in odds],
+            "missesDeadline": [row.misses_deadline for row in odds],
+            "breaksMaxWait": [row.breaks_max_wait for row in odds],
+        }
+    return {"columns": columns, "extraHeaders": tables.extra_columns}
+
+
+def _colours(timeline: Timeline) -> dict[str, Any]:
+    fills = list(dict.fromkeys((palette.WASTED, palette.ON_TIME, palette.RISKY, palette.LATE, *palette.CATEGORIES)))
+    schemes = {
+        name: {"legend": scheme.legend, "ofOrder": [fills.index(colour) for colour in scheme.of_order.values()]}
+        for name, scheme in timeline.colourings.items()
+    }
+    return {
+        "fills": fills,
+        "inks": [palette.ink_on(fill) for fill in fills],
+        "schemes": schemes,
+        **{name: getattr(palette, name.upper()) for name in ("ink", "muted", "rule", "closed", "accent", "late")},
+    }
+
+
+def _load(findings: Findings) -> dict[str, Any]:
+    capacity = findings.capacity
+    return {
+        "edges": capacity.edges.tolist(),
+        "open": np.rint(capacity.open).astype(int).tolist(),
+        "busy": np.rint(capacity.busy).astype(int).tolist(),
+        "worth": np.round(capacity.worth, 4).tolist() if capacity.worth.any() else None,
+    }
