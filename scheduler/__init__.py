@@ -1,1 +1,25 @@
-"""Production scheduling for planners who live in Excel."""
+"""Production scheduling for planners who live in Excel.
+
+plant = scheduler.load("plant.xlsx")
+plan = scheduler.plan(plant, time_limit=10)
+scheduler.save(plan, "reports/monday")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from scheduler.api import InputError, InputWarning, Plan, Plant, RunError, Watch, load, open_run, plan, save
+
+__all__ = ["InputError", "InputWarning", "Plan", "Plant", "RunError", "Watch", "load", "open_run", "plan", "save"]
+
+
+def __getattr__(name: str) -> Any:
+    # The command imports this package too, and its --help must not wait for NumPy or pydantic.
+    if name in __all__:
+        return getattr(import_module("scheduler.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,42 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from scheduler.cli.check import check
+from scheduler.cli.example import example
+from scheduler.cli.plan import plan
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (plan, check, example):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"scheduler {version('slblr-scheduler')}")
+        raise typer.Exit
+
+
+@app.callback()
+def scheduler(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Plan a job shop or a batch plant from an Excel workbook or CSV files.
+
+    \b
+    To try it:
+      scheduler example jobshop shop.xlsx
+      scheduler plan shop.xlsx
+    """
