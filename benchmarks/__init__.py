@@ -1,0 +1,1 @@
+"""Measurements of the product from outside. See README.md in this folder."""
