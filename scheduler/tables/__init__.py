@@ -1,8 +1,25 @@
-"""Workbooks and CSV files to and from a Plant: cells, headers, and problems with their places."""
+"""Workbooks and CSV files to and from a Plant: cells, headers, and problems with their places.
+
+`reading.read_plant` shows the stages. A new header or sheet name goes into `schema`; a new column also into
+`building` and `writing`.
+"""
 
 from scheduler.tables.options import InputOptions
 from scheduler.tables.problems import InputError, Place, Problem
 from scheduler.tables.reading import Reading, read_plant
+from scheduler.tables.schedules import ScheduleReading, read_plant_and_schedule, read_schedule
 from scheduler.tables.writing import write_csv, write_plant
 
-__all__ = ["InputError", "InputOptions", "Place", "Problem", "Reading", "read_plant", "write_csv", "write_plant"]
+__all__ = [
+    "InputError",
+    "InputOptions",
+    "Place",
+    "Problem",
+    "Reading",
+    "ScheduleReading",
+    "read_plant",
+    "read_plant_and_schedule",
+    "read_schedule",
+    "write_csv",
+    "write_plant",
+]

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 DateOrder = Literal["day-first", "month-first"]
 TableName = Literal[
@@ -13,9 +13,9 @@ TableName = Literal[
 class InputOptions(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    date_order: DateOrder | None = Field(None, description="How to read 04/05/2027 if no other date shows it.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, if no number shows it.")
-    encoding: str | None = Field(None, description="Of text files that are not Unicode, such as cp1250.")
+    date_order: DateOrder | None = Field(default=None, description="How to read 04/05/2027 if no other date shows it.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark, if no number shows it.")
+    encoding: str | None = Field(default=None, description="Of text files that are not Unicode, such as cp1250.")
     sheets: dict[str, TableName | Literal["flat", "ignore"]] = Field(
         default_factory=dict, description="The table that a sheet or file holds, by the sheet's name."
     )
@@ -23,3 +23,12 @@ class InputOptions(BaseModel):
         default_factory=dict,
         description='For each table, the column that a header stands for: "duration", "duration (min)" or "ignore".',
     )
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_text_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except LookupError:
+            raise ValueError(f'"{name}" is not an encoding. Write one such as "cp1250" or "shift_jis"') from None
+        return name

@@ -1,10 +1,12 @@
 """What is wrong with the input, and where."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 MOST_SHOWN = 50
+MOST_ALIKE = 5
 WIDEST_PLACE = 32
 
 
@@ -69,7 +71,7 @@ class Findings:
 
     def stop_on_errors(self, source: str) -> None:
         if self.errors:
-            raise InputError(source, in_reading_order(self.errors), in_reading_order(self.warnings))
+            raise InputError(source, in_reading_order(self.errors), condensed(self.warnings))
 
 
 def in_reading_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
@@ -78,6 +80,21 @@ def in_reading_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
         return file, sheet or "", row or 0, column or 0
 
     return tuple(sorted(dict.fromkeys(problems), key=position))
+
+
+def condensed(warnings: Iterable[Problem]) -> tuple[Problem, ...]:
+    """In reading order, with only the first few of each kind in a sheet: a hundred alike would bury the rest."""
+    kinds: dict[tuple[object, ...], list[Problem]] = {}
+    for warning in in_reading_order(warnings):
+        wording = re.findall("[a-z]+", re.sub(r'"[^"]*"|\S*\d\S*', "", warning.message))[:4]
+        kinds.setdefault((*warning.place[:2], *wording), []).append(warning)
+    kept = []
+    for alike in kinds.values():
+        kept += alike[:MOST_ALIKE]
+        if len(alike) > MOST_ALIKE:
+            place, message = kept.pop()
+            kept.append(Problem(place, f"{message} Likewise in {len(alike) - MOST_ALIKE:,} more places."))
+    return in_reading_order(kept)
 
 
 def listed(problems: tuple[Problem, ...], source: str) -> list[str]:

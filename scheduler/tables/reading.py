@@ -1,93 +1,122 @@
-"""Read a plant from a folder of clean CSV files."""
+"""Read a plant: files, to grids, to blocks, to records, to a checked Plant."""
 
-import csv
-import math
-import re
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
+from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from scheduler.plant.clock import Clock
 from scheduler.plant.model import Plant
+from scheduler.tables.blocks import SheetReading
+from scheduler.tables.building import build_plant, check_plant
+from scheduler.tables.cells import CellReader, Instant
+from scheduler.tables.conventions import Conventions, settle_conventions
+from scheduler.tables.doubts import doubts
+from scheduler.tables.flat import split_flat, with_variants
+from scheduler.tables.headers import Field
+from scheduler.tables.layout import Layout, lay_out
+from scheduler.tables.names import resolve_names
+from scheduler.tables.numbers import BadValue, DecimalMark
 from scheduler.tables.options import InputOptions
-from scheduler.tables.problems import InputError, Place, Problem
-
-DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+from scheduler.tables.problems import Findings, Place, Problem, condensed
+from scheduler.tables.records import Records, read_records
+from scheduler.tables.schema import SETTING_NAMES
+from scheduler.tables.sources import load_grids, source_name
+from scheduler.tables.timeline import wall_clock
 
 
 @dataclass(frozen=True)
 class Reading:
+    """A plant, and how its files were understood."""
+
     plant: Plant
-    warnings: tuple[Problem, ...] = ()
+    warnings: tuple[Problem, ...]
+    sheets: tuple[SheetReading, ...]
+    notes: tuple[str, ...]  # what was settled for the input as a whole
+    starts_now: bool  # the plant has dates or calendars, and nothing but today's date says when it starts
 
 
 def read_plant(
     sources: Sequence[Path], options: InputOptions | None = None, now: str | datetime | float | None = None
 ) -> Reading:
-    folder = Path(sources[0])
-    if not (folder / "orders.csv").exists():
-        raise InputError(folder.name, [Problem(Place(folder.name), "There is no orders.csv here.")])
+    """Read workbooks, text files and folders of them as one plant, or raise an InputError with every problem.
 
-    def table(name: str) -> list[dict[str, str]]:
-        if not (folder / f"{name}.csv").exists():
-            return []
-        with (folder / f"{name}.csv").open(encoding="utf-8-sig", newline="") as file:
-            return [{k: re.sub(r"^'(?=[=+@-])", "", v) for k, v in row.items() if v} for row in csv.DictReader(file)]
+    `now` replaces the setting of that name: a date-time, a number of time units after the start, or either as text.
+    """
+    paths = [Path(sources)] if isinstance(sources, str | PathLike) else [Path(source) for source in sources]
+    name = source_name(paths[0]) if len(paths) == 1 else "The input"
+    options, findings = options or InputOptions(), Findings()
+    with _collector_paused():
+        layout = _read_layout(paths, name, options, findings)
+        conventions = settle_conventions(layout.blocks, options, findings)
+        records = read_records(layout.blocks, conventions, findings)
+        resolve_names(records, findings)
+        variants = split_flat(records, findings)
+        built = build_plant(records, _now(now, records, conventions, findings), findings)
+        check_plant(built, layout.unreadable, Place(name), findings)
+        findings.stop_on_errors(name)
+        findings.warnings += doubts(built)
+        plant = with_variants(built.plant, variants, Place(name), findings) if variants else built.plant
+        findings.stop_on_errors(name)
+    unset = plant.clock.dated and not records.setting("start")
+    starts_now = unset and now is None and "now" not in records.settings
+    if unset:
+        conventions.notes.append(
+            f"No start is set, so the plan starts at {plant.clock.say_instant(plant.settings.now)}."
+        )
+    if variants:
+        own, real = next(iter(variants.items()))
+        conventions.notes.append(
+            f'Orders whose steps differ from the first of their product get their own: "{own}" for "{real}".'
+        )
+    return Reading(plant, condensed(findings.warnings), tuple(layout.sheets), tuple(conventions.notes), starts_now)
 
-    given: dict[str, Any] = {row["setting"]: row["value"] for row in table("settings") if "value" in row}
-    if now is not None:
-        given["now"] = str(now)
-    start = datetime.fromisoformat(given["start"]) if "start" in given else None
-    clock = Clock(start, given.get("timezone"), given.get("time_unit", "hours"))
 
-    def seconds(text: str, day_end: bool = False) -> float:
-        try:
-            return round(float(text) * clock.unit, 3)
-        except ValueError:
-            return clock.seconds(datetime.fromisoformat(text) + timedelta(days=day_end and len(text) == 10))
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects that all stay alive; searching them for garbage doubles its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
-    def convert(row: dict[str, Any], **renamed: str) -> dict[str, Any]:
-        out: dict[str, Any] = {}
-        for key, text in row.items():
-            key = renamed.get(key, key)
-            if key in ("duration", "duration_per_unit", "recovery_period"):
-                out[key] = float(f"{float(text) * clock.unit:.13g}")
-            elif key == "due":
-                out[key] = seconds(text, True)
-            elif key in ("release", "min_wait", "available_from", "now", "start", "whole"):
-                out["duration" if key == "whole" else key] = math.ceil(seconds(text))
-            elif key in ("deadline", "max_wait", "available_until", "end"):
-                out[key] = math.floor(seconds(text, True))
-            else:
-                out[key] = text
-        return out
 
-    orders = []
-    for row in table("orders"):
-        known = {"order", "product", "quantity", "release", "due", "deadline", "weight", "earliness_weight"}
-        extra = {key: text for key, text in row.items() if key not in known | {"status"}}
-        own = convert({key: text for key, text in row.items() if key in known}, order="name")
-        orders.append(own | {"extra": extra, "cancelled": row.get("status") == "cancelled"})
-    shifts = []
-    for row in table("calendars"):
-        first, _, last = row["days"].lower().partition("-")
-        days = range(DAYS.index(first), DAYS.index(last or first) + 1)
-        opens, closes = (int(row[key][:2]) * 3600 + int(row[key][3:]) * 60 for key in ("from", "to"))
-        shifts.append({"calendar": row["calendar"], "days": tuple(days), "opens": opens, "closes": closes})
-    given.pop("start", None)
-    tables = {
-        "orders": orders,
-        "routings": [convert(row) for row in table("routings")],
-        "machines": [convert(row, machine="name") for row in table("machines")],
-        "families": {row["product"]: row["family"] for row in table("products") if "family" in row},
-        "changeovers": [
-            convert(row, duration="whole", to="target", **{"from": "source"}) for row in table("changeovers")
-        ],
-        "shifts": shifts,
-        "downtime": [convert(row, to="end", **{"from": "start"}) for row in table("downtime")],
-        "progress": [convert(row) for row in table("progress")],
-        "settings": convert(given) | {"start": start},
-    }
-    return Reading(Plant.model_validate(tables))
+def _read_layout(paths: list[Path], name: str, options: InputOptions, findings: Findings) -> Layout:
+    prefixes = [f"{source_name(path)}/" * (len(paths) > 1) for path in paths]
+    grids = [load_grids(path, options, findings, prefix) for path, prefix in zip(paths, prefixes, strict=True)]
+    # A file that cannot be opened may hold any table, so whatever else is found might only follow from it.
+    findings.stop_on_errors(name)
+    layout = lay_out(grids, options, findings)
+    found = {sheet.table for sheet in layout.sheets}
+    for table, columns in (("orders", "order, product, due"), ("routings", "product, step, machine, duration")):
+        if not found & {table, "flat"}:
+            layout.unreadable.add(table)
+            if not any(problem.place.row is None for problem in findings.errors if problem.place.file != name) and (
+                any(found) or not findings.errors
+            ):
+                findings.error(Place(name), f'has no {table} table. Add a sheet or file "{table}" with {columns}.')
+    return layout
+
+
+def _now(
+    now: str | datetime | float | None, records: Records, conventions: Conventions, findings: Findings
+) -> tuple[Instant, Place] | None:
+    if now is None:
+        given = records.setting("now")
+        return None if given is None else (given, records.settings["now"].place("now"))
+    place = Place("--now")
+    if isinstance(now, str) and now.strip().lower() == "now":
+        return wall_clock(records.setting("timezone")), place
+    column = Field(SETTING_NAMES.column("now"), 0, "now")
+    unit, has_start = records.setting("time_unit", "hours"), "start" in records.settings
+    try:
+        value = CellReader(column, unit, DecimalMark(), conventions.date_order, has_start).instant(now)
+    except BadValue as problem:
+        findings.error(place, f'"{now}" {problem}')
+        return None
+    return None if value is None else (value, place)

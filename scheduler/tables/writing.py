@@ -3,10 +3,12 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from scheduler.plant.model import Plant
+from scheduler.tables.headers import OWN, claims
+from scheduler.tables.schema import ORDERS
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # Text that already has apostrophes before such a sign gets one more, or the reader would take off its own.
@@ -30,7 +32,7 @@ def _csv_text(value: object) -> object:
         return "yes" if value else "no"
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0")
-    return value.isoformat() if isinstance(value, datetime) else value
+    return value.isoformat() if isinstance(value, date) else value
 
 
 def write_plant(plant: Plant, folder: Path) -> None:
@@ -57,6 +59,12 @@ def plant_tables(plant: Plant) -> dict[str, list[Record]]:
     def at(seconds: float | None) -> datetime | float | None:
         return clock.moment(seconds) if clock.dated and seconds is not None else span(seconds)
 
+    def until(seconds: float | None) -> date | float | None:
+        moment = at(seconds)
+        if isinstance(moment, datetime) and moment.time() == time() and not moment.fold:
+            return moment.date() - timedelta(days=1)
+        return moment
+
     settings = plant.settings
     start = settings.start
     chosen: Record = {
@@ -69,22 +77,26 @@ def plant_tables(plant: Plant) -> dict[str, list[Record]]:
         "recovery_period": span(settings.recovery_period or None),
         "max_wait": span(settings.max_wait),
     }
+    # Outside a machines table, a name such as "Mill, large" would read as a list.
+    listed = plant.machines or any(re.search("[,;|/]| or ", name) for name in plant.machine_named)
     orders: list[Record] = [
         {
             "order": order.name,
             "product": order.product,
             "quantity": order.quantity,
             "release": at(order.release or None),
-            "due": at(order.due),
-            "deadline": at(order.deadline),
+            "due": until(order.due),
+            "deadline": until(order.deadline),
             "weight": order.weight,
             "earliness_weight": order.earliness_weight or None,
-            "status": "cancelled" if order.cancelled else None,
+            "status": None,
         }
         for order in plant.orders
     ]
     for record, order in zip(orders, plant.orders, strict=True):
-        record.update({extra_header(name, record): text for name, text in order.extra.items()})
+        record.update({_own_header(name): text for name, text in order.extra.items()})
+        if order.cancelled:
+            record["status"] = "cancelled"
     return {
         "orders": orders,
         "routings": [
@@ -109,10 +121,11 @@ def plant_tables(plant: Plant) -> dict[str, list[Record]]:
                 "group": machine.group,
                 "calendar": machine.calendar,
                 "available_from": at(machine.available_from or None),
-                "available_until": at(machine.available_until),
+                "available_until": until(machine.available_until),
                 "initial_product": machine.initial_product,
             }
-            for machine in plant.machines
+            for machine in plant.machine_named.values()
+            if listed
         ],
         "products": [{"product": product, "family": family} for product, family in plant.families.items()],
         "changeovers": [
@@ -131,7 +144,7 @@ def plant_tables(plant: Plant) -> dict[str, list[Record]]:
             for days in _day_ranges(shift.days)
         ],
         "downtime": [
-            {"machine": row.machine, "from": at(row.start), "to": at(row.end), "reason": row.reason or None}
+            {"machine": row.machine, "from": at(row.start), "to": until(row.end), "reason": row.reason or None}
             for row in plant.downtime
         ],
         "progress": [
@@ -149,9 +162,9 @@ def plant_tables(plant: Plant) -> dict[str, list[Record]]:
     }
 
 
-def extra_header(name: str, taken: Iterable[str]) -> str:
-    """The header for a planner's own column, changed if it is one that the reader would give a meaning."""
-    return f"{name} (own)" if name.strip().casefold().replace(" ", "_") in taken else name
+def _own_header(name: str) -> str:
+    """The header for a planner's own column, marked if the reader would otherwise give it a meaning."""
+    return name + OWN if name != "status" and (claims(ORDERS, name) or name.endswith(OWN)) else name
 
 
 def _wall(seconds: int) -> str:

@@ -1,0 +1,148 @@
+"""`scheduler check`: show how a plant was understood, and judge a schedule by its rules."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from scheduler.cli.terminal import amount, counted, say, write
+
+if TYPE_CHECKING:
+    from scheduler.plant.model import Plant
+    from scheduler.tables import Problem, Reading, ScheduleReading
+
+BROKEN_RULES = 3
+MOST_SHOWN = 100
+MOST_COLUMNS = 25
+
+
+def check(
+    plant: Annotated[
+        list[Path],
+        Argument(metavar="PLANT...", help="A workbook, a folder of CSV files, or several that form one plant."),
+    ],
+    schedule: Annotated[
+        Path | None, Option(metavar="FILE", help="Judge this schedule: a run's schedule.xlsx or .csv, or your own.")
+    ] = None,
+    now: Annotated[str | None, Option(metavar="TIME", help="As in `plan`: nothing new begins before this.")] = None,
+    config: Annotated[Path | None, Option(metavar="FILE.toml", help="Its [input] table says how to read.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the findings as JSON.")] = False,
+) -> None:
+    """Show how a plant was understood and what looks wrong, without planning.
+
+    With --schedule, name each rule that the schedule breaks, and give its cost.
+
+    Exit status: 0 fine, 2 bad input, 3 the schedule breaks a rule, 1 a bug.
+    """
+    from scheduler.cli.config import read_config
+    from scheduler.tables import read_plant, read_plant_and_schedule
+
+    options = read_config(config).input
+    if schedule is None:
+        reading, judged = read_plant(plant, options, now), None
+    else:
+        reading, judged = read_plant_and_schedule(plant, schedule, options, now)
+    warnings = (*reading.warnings, *(judged.warnings if judged else ()))
+    if as_json:
+        write(json.dumps(_as_json(reading, judged, warnings), indent=2) + "\n")
+    else:
+        lines = [] if judged else [*_sheets(reading), ""]
+        lines += [_overview(reading.plant), *reading.notes, *_listed(counted(len(warnings), "warning"), warnings)]
+        lines += ["", *(_verdict(judged) if judged else ["The plant can be planned."])]
+        say("\n".join(lines))
+    if judged and judged.broken:
+        raise Exit(BROKEN_RULES)
+
+
+def _sheets(reading: Reading) -> Iterator[str]:
+    for sheet in reading.sheets:
+        if sheet.table is None:
+            yield f"{sheet.place}: not read ({', '.join(sheet.notes)})"
+            continue
+        table = "orders and their steps" if sheet.table == "flat" else sheet.table
+        yield f"{sheet.place}: {table}, {counted(sheet.rows, 'row')}"
+        plain = [header for header, meaning in sheet.columns if header == meaning]
+        others = [(header, meaning) for header, meaning in sheet.columns if header != meaning]
+        if plain and sheet.rows:
+            yield f"    {', '.join(plain)}"
+        width = min(30, max((len(header) for header, _ in others), default=0))
+        for header, meaning in others[:MOST_COLUMNS]:
+            yield f"    {' '.join(header.split()):<{width}}  ->  {meaning}"
+        if len(others) > MOST_COLUMNS:
+            yield f"    ... and {counted(len(others) - MOST_COLUMNS, 'more column')}"
+        if sheet.ignored:
+            yield f"    ignored: {', '.join(sheet.ignored)}"
+        yield from (f"    {note}" for note in sheet.notes)
+
+
+def _sizes(plant: Plant) -> dict[str, int]:
+    from scheduler.plant.consistency import steps_by_product
+
+    steps, orders = steps_by_product(plant), plant.active_orders.values()
+    return {
+        "orders": len(orders),
+        "operations": sum(len(steps[order.product]) for order in orders),
+        "products": len({order.product for order in orders}),
+        "machines": len(plant.machine_named),
+    }
+
+
+def _overview(plant: Plant) -> str:
+    sizes = ", ".join(counted(count, name.removesuffix("s")) for name, count in _sizes(plant).items())
+    cancelled = len(plant.orders) - len(plant.active_orders)
+    clock = plant.clock
+    start = f" from {clock.say_instant(0)} {clock.timezone or ''}".rstrip() if clock.dated else ""
+    left_out = f" ({counted(cancelled, 'cancelled order')} left out)" if cancelled else ""
+    return f"{sizes}{left_out}. Times are in {clock.time_unit}{start}."
+
+
+def _listed(title: str, problems: tuple[Problem, ...]) -> list[str]:
+    lines = [f"  {problem}" for problem in problems[:MOST_SHOWN]]
+    if len(problems) > MOST_SHOWN:
+        lines.append(f"  ... and {len(problems) - MOST_SHOWN:,} more; --json lists them all.")
+    return ["", f"{title}:", *lines] if problems else []
+
+
+def _verdict(judged: ScheduleReading) -> Iterator[str]:
+    if judged.broken:
+        yield from _listed(f"The schedule breaks {counted(len(judged.broken), 'rule')}", judged.broken)[1:]
+    else:
+        yield "The schedule keeps every rule."
+    if judged.cost is None:
+        yield "It has no cost until it lists every step once, on a machine of the plant."
+    else:
+        parts = ", ".join(f"{name} {amount(part)}" for name, part in asdict(judged.cost).items() if part)
+        yield f"Cost: {amount(judged.cost.total)}" + (f" ({parts})" if parts else "")
+
+
+def _as_json(reading: Reading, judged: ScheduleReading | None, warnings: tuple[Problem, ...]) -> dict[str, object]:
+    def located(problems: tuple[Problem, ...]) -> list[dict[str, object]]:
+        return [{**place._asdict(), "message": message} for place, message in problems]
+
+    content: dict[str, object] = {
+        **_sizes(reading.plant),
+        "sheets": [
+            {
+                "file": sheet.place.file,
+                "sheet": sheet.place.sheet,
+                "table": sheet.table,
+                "rows": sheet.rows,
+                "columns": dict(sheet.columns),
+                "ignored": sheet.ignored,
+                "notes": sheet.notes,
+            }
+            for sheet in reading.sheets
+        ],
+        "notes": reading.notes,
+        "warnings": located(warnings),
+    }
+    if judged:
+        content["broken_rules"] = located(judged.broken)
+        content["cost"] = judged.cost.total if judged.cost else None
+        content["cost_parts"] = asdict(judged.cost) if judged.cost else None
+    return content

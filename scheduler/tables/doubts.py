@@ -1,0 +1,168 @@
+"""Warnings about a plant that is valid but probably not what the planner meant."""
+
+import math
+from collections.abc import Iterator
+from statistics import median
+
+from scheduler.plant.calendars import OpenTime, open_times
+from scheduler.plant.consistency import Steps, Suggester, steps_by_product
+from scheduler.plant.model import ANY_PRODUCT, Order, Plant, Routing
+from scheduler.tables.building import Built
+from scheduler.tables.headers import split_header, squashed
+from scheduler.tables.problems import Problem
+
+OUTLIER = 1000  # times the usual duration
+FINISHED = {"done", "closed", "complete", "completed", "finished", "shipped", "delivered", "deleted", "void", "teco"}
+FINISHED |= {"onhold", "hold", "blocked", "erledigt", "abgeschlossen"}
+LOOK_AHEAD = 60 * 86400  # past the last due date, so that most late ends can still be dated
+
+
+def doubts(built: Built) -> Iterator[Problem]:
+    steps = steps_by_product(built.plant)
+    yield from _statuses(built)
+    yield from _durations(built)
+    yield from _unused_names(built, steps)
+    yield from _hopeless_orders(built, steps)
+
+
+def _statuses(built: Built) -> Iterator[Problem]:
+    suggest = Suggester(["cancelled"])
+    for order, record in zip(built.plant.orders, built.origins["orders"], strict=True):
+        status = order.extra.get("status")
+        if status and (squashed(status) in FINISHED or suggest(status)):
+            message = f'order "{order.name}" is planned, although its status is "{status}".'
+            yield Problem(record.place("status"), f'{message} Only "cancelled" takes an order out.')
+
+
+def _durations(built: Built) -> Iterator[Problem]:
+    plant, say = built.plant, built.plant.clock.say_duration
+    for table, rows, column in (
+        ("routings", plant.routings, "duration"),
+        ("routings", plant.routings, "duration_per_unit"),
+        ("changeovers", plant.changeovers, "duration"),
+    ):
+        lengths = [getattr(row, column) for row in rows]
+        positive = sorted(filter(None, lengths))
+        usual = median(positive[:-1]) if len(positive) > 2 else math.inf
+        for length, record in zip(lengths, built.origins[table], strict=True):
+            if length >= OUTLIER * usual:
+                message = f"{column} {say(length)} is {length / usual:,.0f} times the usual {say(usual)}."
+                yield Problem(record.place(column), f"{message} Is it in another unit?")
+    has_quantities = any(order.quantity != 1 for order in plant.orders)
+    per_unit = any(row.duration_per_unit for row in plant.routings)
+    headers = set()
+    for row, record in zip(plant.routings, built.origins["routings"], strict=True):
+        if not {"duration", "duration_per_unit", "setup"} & record.values.keys():
+            yield Problem(record.place("duration"), "duration is empty, so the step takes no time. Write 0 if so.")
+        if row.max_wait is None and (most := plant.settings.max_wait) is not None and row.min_wait > most:
+            message = f"min_wait {say(row.min_wait)} is longer than the setting max_wait, {say(most)}."
+            yield Problem(record.place("min_wait"), f"{message} Give this step a max_wait of its own.")
+        if has_quantities and not per_unit and record.block not in headers and record.block.table.name == "routings":
+            headers.add(record.block)
+            found = record.block.fields.get("duration")
+            if found and split_header(found.header).stem in (
+                "runtime",
+                "run",
+                "machinetime",
+                "standardtime",
+                "stdtime",
+            ):
+                message = f'"{found.header}" was read as the time for a whole order, whatever its quantity.'
+                yield Problem(record.block.header_place("duration"), f'{message} If it is per piece, add "per unit".')
+
+
+def _unused_names(built: Built, steps: Steps) -> Iterator[Problem]:
+    plant = built.plant
+    products = {*steps, *plant.families, *(order.product for order in plant.orders)}
+    initial = {machine.initial_product for machine in plant.machines if machine.initial_product}
+    known = products | initial | set(plant.families.values()) | {ANY_PRODUCT}
+    suggest, told = Suggester(sorted(known)), set()
+    for rule, record in zip(plant.changeovers, built.origins["changeovers"], strict=True):
+        for column, name in (("from", rule.source), ("to", rule.target)):
+            if name not in known and name not in told:
+                told.add(name)
+                message = f'"{name}" is no product or family, so the changeovers that name it never apply.'
+                yield Problem(record.place(column), message + suggest(name))
+    sources = {rule.source for rule in plant.changeovers}
+    suggest = Suggester(sorted(products))
+    for machine, record in zip(plant.machines, built.origins["machines"], strict=True):
+        name = machine.initial_product or ""
+        if name and name not in products | sources:
+            yield Problem(record.place("initial_product"), f'initial_product "{name}" is no product.{suggest(name)}')
+    calendars = {machine.calendar for machine in plant.machines}
+    if plant.shifts and not any(calendars):
+        message = "no machine has a calendar, so all are always open. Name one in the machines table's calendar column."
+        yield Problem(built.origins["calendars"][0].place("calendar"), message)
+    by_family = set(plant.families.values()) & (sources | {rule.target for rule in plant.changeovers})
+    for order, record in zip(plant.orders, built.origins["orders"], strict=True):
+        name = order.product
+        if (
+            by_family
+            and not order.cancelled
+            and name not in plant.families
+            and name not in sources
+            and name not in told
+        ):
+            told.add(name)
+            message = (
+                f'product "{name}" has no family, so no family\'s changeovers apply. Add it to the products table.'
+            )
+            yield Problem(record.place("product"), message)
+    if not plant.machines:
+        yield from _lone_machines(built)
+
+
+def _lone_machines(built: Built) -> Iterator[Problem]:
+    """Without a machines table, a misspelled name is one more machine."""
+    by_letters: dict[str, str] = {}
+    told = set()
+    for row, record in zip(built.plant.routings, built.origins["routings"], strict=True):
+        if row.machine not in told:
+            told.add(row.machine)
+            if (other := by_letters.setdefault(squashed(row.machine), row.machine)) != row.machine:
+                message = f'"{row.machine}" and "{other}" count as two machines. If they are one, spell them alike.'
+                yield Problem(record.place("machine"), message)
+
+
+def _hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:
+    plant, clock = built.plant, built.plant.clock
+    promises = [max(order.due or 0, order.deadline or 0) for order in plant.active_orders.values()]
+    horizon = max(*promises, plant.settings.now) + LOOK_AHEAD
+    times = open_times(plant, horizon)
+    choices = {
+        name: list({id(times[m]): times[m] for m in machines}.values()) for name, machines in plant.members.items()
+    }
+    begun = {row.order for row in plant.progress}
+    ends: dict[tuple[str, float, int], float] = {}
+    for order, record in zip(plant.orders, built.origins["orders"], strict=True):
+        if order.cancelled or order.name in begun or (order.due is None and order.deadline is None):
+            continue
+        key = (order.product, order.quantity, order.release)
+        if key not in ends:
+            ends[key] = _end_alone(plant, order, steps, choices)
+        end = ends[key]
+        for column, promise in (("deadline", order.deadline), ("due", order.due)):
+            if promise is not None and end > promise + 0.5:
+                what = "meet its deadline" if column == "deadline" else "be on time"
+                if end <= horizon:
+                    why = f"it ends {clock.say_instant(end)} at best, {clock.say_duration(end - promise)} late"
+                else:
+                    why = "its steps do not fit into the machines' open time until long after"
+                yield Problem(record.place(column), f'order "{order.name}" cannot {what} even alone: {why}.')
+                break
+
+
+def _end_alone(plant: Plant, order: Order, steps: Steps, choices: dict[str, list[OpenTime]]) -> float:
+    """No later than the true earliest end: changeovers and max_wait are left out."""
+    end = ready = float(max(0, order.release, plant.settings.now))
+    for rows in steps[order.product].values():
+        if ready == math.inf:
+            break
+        runs: list[tuple[float, Routing]] = [
+            (time.run(ready, row.work(order.quantity), row.pausable)[1], row)
+            for row in rows
+            for time in choices[row.machine]
+        ]
+        end = min(finish for finish, _ in runs)
+        ready = min(finish + row.min_wait for finish, row in runs)
+    return end

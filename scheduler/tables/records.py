@@ -1,0 +1,206 @@
+"""Rows with their values read but nothing yet checked across rows. A blank cell has no entry, and no default."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import datetime, time
+from itertools import pairwise
+from typing import Any
+
+from scheduler.plant.clock import TimeUnit
+from scheduler.tables.blocks import Block
+from scheduler.tables.cells import CellReader
+from scheduler.tables.conventions import Conventions
+from scheduler.tables.grids import Cell, Grid, Unreadable, shown
+from scheduler.tables.headers import Field, squashed
+from scheduler.tables.numbers import Ambiguous, BadValue
+from scheduler.tables.problems import Findings, Place, Problem
+from scheduler.tables.schema import FLAT, ORDERS, ROUTINGS, SETTING_NAMES, Column
+
+CURES = {"machine": 'Name one, or write "none" for a step that needs no machine.'}
+
+
+@dataclass(slots=True, eq=False)
+class Record:
+    """Durations are in seconds, and instants are `cells.Instant`s."""
+
+    block: Block
+    row: int
+    values: dict[str, Any]
+    unreadable: frozenset[str] = frozenset()  # columns whose fault is already among the errors
+
+    def place(self, column: str | None = None) -> Place:
+        if found := self.block.fields.get(column or ""):
+            return self.block.grid.place(self.row, found.position)
+        if column in self.block.fixed:
+            return self.block.fixed[column][1]
+        return self.block.grid.place(self.row)
+
+    def changed(self, **values: Any) -> "Record":
+        return Record(self.block, self.row, self.values | values, self.unreadable)
+
+
+@dataclass
+class Records:
+    tables: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
+    settings: dict[str, Record] = field(default_factory=dict)  # the row that gives each setting
+
+    def setting(self, name: str, default: Any = None) -> Any:
+        return self.settings[name].values.get(name, default) if name in self.settings else default
+
+
+def read_records(blocks: list[Block], conventions: Conventions, findings: Findings) -> Records:
+    records = Records()
+    settings = [block for block in blocks if block.table is SETTING_NAMES]
+    # The time unit decides how the other settings are read.
+    for block in settings:
+        if "time_unit" in block.fields:
+            _read_settings(
+                replace(block, fields={"time_unit": block.fields["time_unit"]}), records, conventions, findings
+            )
+    for block in settings:
+        _read_settings(block, records, conventions, findings)
+    unit, has_start = records.setting("time_unit", "hours"), "start" in records.settings
+    sheets: dict[Grid, list[Record]] = defaultdict(list)
+    for block in blocks:
+        if block.table is not SETTING_NAMES:
+            sheets[block.grid] += block_records(block, unit, has_start, conventions, findings)
+    for rows in filter(None, sheets.values()):
+        rows.sort(key=lambda record: record.row)
+        if rows[0].block.table in (ROUTINGS, FLAT):
+            _fill_down(rows, findings)
+        require_filled(rows, findings)
+        records.tables[rows[0].block.table.name] += rows
+    return records
+
+
+def _read_settings(block: Block, records: Records, conventions: Conventions, findings: Findings) -> None:
+    for record in block_records(block, records.setting("time_unit", "hours"), False, conventions, findings):
+        for name in (*record.values, *record.unreadable):
+            earlier = records.settings.setdefault(name, record)
+            if earlier.values.get(name) != record.values.get(name):
+                findings.error(record.place(name), f"{name} is already set in {earlier.place(name)}. Keep one.")
+
+
+def block_records(
+    block: Block, unit: TimeUnit, has_start: bool, conventions: Conventions, findings: Findings
+) -> list[Record]:
+    def reader(found: Field, default: TimeUnit = unit) -> CellReader:
+        mark = conventions.marks[block.grid]
+        return CellReader(found, found.unit or default, mark, conventions.date_order, has_start, block.grid.epoch)
+
+    fixed = {
+        name: reader(Field(block.table.column(name), 0, name)).read(value) if isinstance(value, str) else value
+        for name, (value, _) in block.fixed.items()
+    }
+    records = [Record(block, line.number, fixed.copy()) for line in block.lines]
+    for name, found in sorted(block.fields.items(), key=lambda entry: entry[0] != "time_unit"):
+        cells = [line.cell(found.position) for line in block.lines]
+        if name == "step" and block.table in (ROUTINGS, FLAT) and _are_stage_names(cells):
+            _number_stages(block, cells, records, findings)
+        elif found.column.kind == "duration" and "time_unit" in block.fields and block.table is not SETTING_NAMES:
+            for own in {record.values.get("time_unit") for record in records}:
+                pairs = [pair for pair in zip(cells, records, strict=True) if pair[1].values.get("time_unit") == own]
+                _read_column(
+                    reader(found, own or unit), [pair[0] for pair in pairs], [pair[1] for pair in pairs], findings
+                )
+        else:
+            if name in ("due", "deadline") and block.table in (ORDERS, FLAT):
+                cells = _whole_days(block, name, cells, findings)
+            _read_column(reader(found), cells, records, findings)
+    for position, header in block.extras.items():
+        own_column = reader(Field(Column(header, "text"), position, header))
+        for line, record in zip(block.lines, records, strict=True):
+            if (text := own_column.read(line.cell(position))) is not None:
+                record.values.setdefault("extra", {})[header] = text
+    return records
+
+
+def _read_column(reader: CellReader, cells: list[Cell], records: list[Record], findings: Findings) -> None:
+    name = reader.field.column.name
+    # The type is part of the key because 1.0, True and 100% are equal in Python.
+    known: dict[tuple[type, Cell], object] = {}
+    doubted = False
+    ambiguous: list[Problem] = []
+    for cell, record in zip(cells, records, strict=True):
+        key = (type(cell), cell)
+        if key not in known:
+            try:
+                known[key] = reader.read(cell)
+            except BadValue as problem:
+                known[key] = problem
+            if reader.doubt and not doubted:
+                doubted = True
+                findings.warn(record.place(name), f"{_quoted(name, cell)} {reader.doubt}")
+        value = known[key]
+        if isinstance(value, BadValue):
+            problems = ambiguous if isinstance(value, Ambiguous) else findings.errors
+            problems.append(Problem(record.place(name), f"{_quoted(name, cell)} {value}"))
+            record.unreadable |= {name}
+        elif value is not None:
+            record.values[name] = value
+    if ambiguous:
+        more = f" The same goes for {len(ambiguous) - 1:,} more below it." if len(ambiguous) > 1 else ""
+        findings.error(ambiguous[0].place, ambiguous[0].message + more)
+
+
+def _quoted(column: str, cell: Cell) -> str:
+    text = " ".join(shown(cell).split())
+    return column if isinstance(cell, Unreadable) else f'{column} "{text[:60]}{"..." * (len(text) > 60)}"'
+
+
+def _whole_days(block: Block, name: str, cells: list[Cell], findings: Findings) -> list[Cell]:
+    """Exports often give plain dates a time of 00:00, which would make every order due a day early."""
+    filled = [cell for cell in cells if cell != ""]
+    if filled and all(isinstance(cell, datetime) and cell.time() == time() for cell in filled):
+        message = f"every {name} shows the time 00:00, so they were read as whole days, to the end of each day."
+        findings.warn(block.header_place(name), message)
+        return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
+    if filled and all(isinstance(cell, str) and cell.strip().endswith((" 00:00", " 00:00:00")) for cell in filled):
+        message = f"every {name} is at 00:00, the start of its day. For the end of the day, leave the time out."
+        findings.warn(block.header_place(name), message)
+    return cells
+
+
+def _are_stage_names(cells: list[Cell]) -> bool:
+    return bool(cells) and all(isinstance(cell, str) and cell.strip()[-1:].isalpha() for cell in cells)
+
+
+def _number_stages(block: Block, cells: list[Cell], records: list[Record], findings: Findings) -> None:
+    owner = block.fields[block.table.required[0]].position
+    routes: dict[str, dict[str, int]] = defaultdict(dict)
+    last = ""
+    steps = {}
+    # A wide routing's block holds only some rows of the sheet, so the stages are counted over all of them.
+    for number, row in enumerate(block.grid.rows[block.header_row :], block.header_row + 1):
+        if len(row) > max(owner, position := block.fields["step"].position) and shown(row[position]):
+            last = shown(row[owner]).casefold() or last
+            steps[number] = routes[last].setdefault(squashed(shown(row[position])), len(routes[last]) + 1)
+    for record in records:
+        record.values["step"] = steps.get(record.row, 1)
+    message = "the steps have names but no numbers, so they run in the order of their rows. Number them to be sure."
+    findings.warn(block.header_place("step"), message)
+
+
+def _fill_down(rows: list[Record], findings: Findings) -> None:
+    """Reports print a product or order only on its first row. A step number that falls shows that one is missing."""
+    key = rows[0].block.table.required[0]
+    told = False
+    for above, record in pairwise(rows):
+        if key not in record.values and key not in record.unreadable and key in above.values:
+            if record.values.get("step", -1) >= above.values.get("step", 0):
+                record.values[key] = above.values[key]
+                if not told:
+                    message = f'{key} is empty here, and was taken from the row above: "{above.values[key]}".'
+                    findings.warn(record.place(key), f"{message} The same goes for later rows.")
+                told = True
+
+
+def require_filled(rows: list[Record], findings: Findings) -> None:
+    required = rows[0].block.table.required if rows else []
+    for record in rows:
+        for name in required:
+            if record.values.get(name) is None and name not in record.unreadable:
+                cure = CURES.get(name, "Fill it in, or delete the row.") if "duration" in record.block.fields else None
+                findings.error(record.place(name), f"{name} is empty. {cure or 'Fill it in, or delete the row.'}")
+                record.unreadable |= {name}
+                record.values.pop(name, None)
