@@ -20,7 +20,7 @@ from scheduler.report.fonts import EAST_ASIAN, font_file, letter_width, raster_f
 from scheduler.report.palette import INK, MUTED
 
 HATCHED = "hatched"  # in place of a colour
-HATCH_GAP, HATCH_LINE = 2.5, 0.45  # points
+HATCH_GAP, HATCH_LINE = 3.2, 0.5  # points
 SUBPIXELS = 3  # places within a pixel at which a letter can begin; with fewer, small words look ragged
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
@@ -77,12 +77,12 @@ def save_png(drawing: Drawing, path: Path, scale: float) -> None:
             image.paste(fill or _hatching(area[2] - x, area[3] - y, round(HATCH_GAP * scale)), area)
     pen = ImageDraw.Draw(image)
     for label in drawing.labels:
-        x, y, ink, pixels = label.x * scale, round(label.baseline * scale), _rgb(label.colour), label.size * scale
+        at, y, ink, pixels = label.x * scale, round(label.baseline * scale), _rgb(label.colour), label.size * scale
         for letter in label.text:
-            column, nudge = divmod(round(x * SUBPIXELS), SUBPIXELS)
+            column, nudge = divmod(round(at * SUBPIXELS), SUBPIXELS)
             stamp, margin = _stamp(letter, pixels, label.bold, nudge)
             pen.bitmap((column - margin, y - 3 * margin), stamp, ink)
-            x += letter_width(letter, label.bold) * pixels
+            at += letter_width(letter, label.bold) * pixels
     image.save(path, compress_level=2, dpi=(72 * scale, 72 * scale))
 
 

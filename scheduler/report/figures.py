@@ -43,7 +43,8 @@ def pdf_pages(findings: Findings) -> Iterator[Drawing]:
     sheets = max(1, math.ceil(len(timeline.lanes) / ROWS_PER_PAGE))
     rows = max(1, math.ceil(len(timeline.lanes) / sheets))
     periods = _periods(timeline, most=max(1, MOST_PAGES // sheets))
-    pages = [(timeline.lanes, (timeline.start, timeline.end), len(timeline.lanes))]
+    whole: Span = (timeline.start, timeline.end)
+    pages = [(timeline.lanes, whole, len(timeline.lanes))]
     if len(periods) * sheets > 1:
         blocks = [timeline.lanes[first : first + rows] for first in range(0, len(timeline.lanes), rows)]
         pages += [(lanes, period, rows) for period in periods for lanes in blocks if _has_work(lanes, period)]

@@ -86,7 +86,7 @@ class Findings:
             figures.append(KeyFigure("Total lateness", lateness, note if plan.late_orders else "No order is late"))
         if plan.odds and self.has_due_dates:
             expected = sum(odds.on_time for odds in plan.odds.orders.values())
-            note = f"of {words.counted(len(plan.odds.orders), 'order')}, allowing for scrap and rework"
+            note = f"of {words.counted(len(plan.odds.orders), 'order')}, with failures"
             figures.append(KeyFigure("Expected on time", words.number(expected), note))
         changeovers = sum(bar.changeover > 0 for lane in self.timeline.machines for bar in lane.bars)
         note = f"in {words.counted(changeovers, 'changeover')}" if changeovers else "None are needed"
@@ -138,14 +138,14 @@ class Findings:
         if lost := sum(reason.cause in BEYOND_HELP for reason in self.timeline.tables.reasons.values()):
             advice.append(
                 f"{words.counted(lost, 'late order')} would be late even on an empty floor. "
-                "No change of sequence helps there: it takes a new due date, an earlier release or longer opening hours."
+                "No change of sequence helps: it takes a new due date, an earlier release or longer opening hours."
             )
         if self.changeover_time:
             lane = max(self.timeline.machines, key=lambda lane: sum(bar.changeover for bar in lane.bars))
-            share = words.percent(min(1, self.changeover_time / max(1, self.capacity.busy.sum())))
+            portion = words.percent(min(1, self.changeover_time / max(1, self.capacity.busy.sum())))
             most = words.total(self.clock, sum(bar.changeover for bar in lane.bars))
             advice.append(
-                f"Changeovers take {share} of the time that machines are in use; most on {lane.machine}, {most}."
+                f"Changeovers take {portion} of the time that machines are in use; most on {lane.machine}, {most}."
             )
         return advice or ["Nothing stands out: no order is late, and no machine holds the plan back."]
 

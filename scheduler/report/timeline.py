@@ -3,7 +3,7 @@
 import heapq
 from collections import defaultdict
 from dataclasses import dataclass
-from os.path import commonprefix
+from itertools import takewhile
 from statistics import median
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ class Timeline:
         self.end = max(self.now + 1, max((op.end for op in operations), default=0))
         self.typical_job = median([op.end - op.start for op in self.plan.schedule if op.end > op.start] or [1])
         # Orders are often numbered alike, and a narrow bar has room for "43" where it has none for "WO-20043".
-        self.name_prefix = commonprefix([name[:-2] for name in plant.active_orders]) if len(self.plan.ends) > 1 else ""
+        self.name_prefix = _shared_prefix(list(plant.active_orders))
         self.prefix_note = f"Short bars leave out “{self.name_prefix}”" if self.name_prefix else ""
         self.colourings = colourings(self.plan)
         self.colouring = next(iter(self.colourings.values()))
@@ -74,6 +74,12 @@ def closed_spans(time: OpenTime, start: float, end: float) -> list[Span]:
     start = max(0, start)
     edges = [start, *(edge for span in time.within(start, end) for edge in span), end]
     return [(closes, opens) for closes, opens in zip(edges[::2], edges[1::2], strict=True) if closes < opens]
+
+
+def _shared_prefix(names: list[str]) -> str:
+    """It leaves every name two letters at least."""
+    columns = zip(*(name[:-2] for name in names), strict=False) if len(names) > 1 else ()
+    return "".join(letters[0] for letters in takewhile(lambda letters: len(set(letters)) == 1, columns))
 
 
 def _bar(visit: Visit, time: OpenTime) -> Bar:

@@ -8,7 +8,7 @@ from scheduler.report import words
 from scheduler.report.findings import Findings
 from scheduler.report.gantt_sheet import write_gantt_sheet
 from scheduler.report.palette import LATE, MUTED, RULE
-from scheduler.report.sheets import Book, Column, Worksheet
+from scheduler.report.sheets import Book, Column, Kind, Worksheet
 from scheduler.report.timeline import Lane, Timeline
 
 MOST_LIST_SHEETS = 40  # with more groups than this, tabs are no help, and the lists share one sheet
@@ -108,7 +108,8 @@ def _orders(book: Book, timeline: Timeline) -> None:
     if plan.odds:
         columns += [Column("Chance on time", "percent"), Column("P50 end", "instant"), Column("P90 end", "instant")]
     columns += [*map(Column, tables.extra_columns), Column("Why late", "prose")]
-    rows, late = [], set()
+    rows: list[tuple[Any, ...]] = []
+    late = set()
     for name, due, end, lateness, chance, reason, *rest in tables.orders.rows:
         order = plan.plant.active_orders[name]
         if lateness:
@@ -121,8 +122,8 @@ def _orders(book: Book, timeline: Timeline) -> None:
 def _operations(book: Book, timeline: Timeline) -> None:
     """The sheet that `scheduler check --schedule` reads back, so its headers are those of schedule.csv."""
     table, lateness = timeline.tables.schedule, timeline.plan.lateness
-    kinds = {"step": "number", "start": "instant", "end": "instant", "changeover": "number"}
-    columns = [Column(name.capitalize(), kinds.get(name, "text")) for name in table.header]  # type: ignore[arg-type]
+    kinds: dict[str, Kind] = {"step": "number", "start": "instant", "end": "instant", "changeover": "number"}
+    columns = [Column(name.capitalize(), kinds.get(name, "text")) for name in table.header]
     late = {index for index, row in enumerate(table.rows) if lateness[row[0]]}
     book.write_table(book.sheet("Operations"), columns, table.rows, late)
 

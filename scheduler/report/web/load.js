@@ -58,6 +58,9 @@ class LoadMap {
         const [from, to] = [Math.round(x(load.edges[period])), Math.round(x(load.edges[period + 1]))];
         context.fillStyle = cell.open ? heat(level(cell) / top) : colours.closed;
         context.fillRect(from, y, Math.max(1, to - from - 1), rowHeight - 1);
+        // Grey alone looks too much like a light load.
+        context.fillStyle = colours.muted;
+        if (!cell.open) context.fillRect(Math.round((from + to) / 2) - 3, Math.round(y + rowHeight / 2) - 1, 5, 1);
       });
       const sum = (key) => cells.reduce((total, cell) => total + cell[key], 0);
       Object.assign(context, { font: font(Math.min(12, rowHeight - 2)), fillStyle: colours.ink, textAlign: "left" });
@@ -70,8 +73,9 @@ class LoadMap {
     const [low, high] = measure === "busy" ? ["Idle", "Always working or changing over"] : ["0", `${sayNumber(top)} an hour`];
     const ramp = legendEntry(high, `linear-gradient(90deg, ${heat(0)}, ${heat(1)})`, "ramp");
     ramp.prepend(low);
+    const dash = `linear-gradient(${colours.muted} 0 0) center / 5px 1px no-repeat ${colours.closed}`;
     const anyClosed = rows.some((row) => row.cells.some((cell) => !cell.open));
-    byId("load-legend").replaceChildren(ramp, anyClosed ? legendEntry("Closed", colours.closed) : "");
+    byId("load-legend").replaceChildren(ramp, anyClosed ? legendEntry("Closed", dash) : "");
   }
 
   hover(event) {

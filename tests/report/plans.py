@@ -1,0 +1,127 @@
+"""Small plans built by hand, for the tests of everything that is written about a plan."""
+
+from datetime import datetime
+
+import numpy as np
+
+from scheduler.planning.frames import ResultTables
+from scheduler.planning.result import CapacityPrices, DispatchLine, Loss, Odds, OrderOdds, Plan, Sample
+from scheduler.plant.checker import violations
+from scheduler.plant.model import Changeover, Machine, Order, Plant, Routing, Settings, Shift
+from scheduler.plant.schedule import Operation
+from scheduler.report.findings import Findings
+from scheduler.report.timeline import Timeline
+
+H = 3600
+MONDAY = datetime(2027, 3, 1, 6)
+DAY_SHIFT = Shift(calendar="day", days=(0, 1, 2, 3, 4), opens=6 * H, closes=14 * H)
+AWKWARD = ("=Acme", "</script><b>x", "$x$", "Müller Łódź", "<r>a&b</r>", "00417", "-5", "{=1+1}")
+
+
+def plan_of(plant, *jobs, bound=0.0, **fields):
+    """Each job is (order, step, machine, start, end[, status]), in hours. The checker says what rules they break."""
+    schedule = tuple(Operation(*job[:3], round(job[3] * H), round(job[4] * H), *job[5:]) for job in jobs)
+    dispatch = tuple(DispatchLine(op.order, op.step, op.machine, float(op.start), None) for op in schedule)
+    broken = tuple(violations(plant, schedule))
+    return Plan(plant, schedule, dispatch, None if broken else bound, broken, **fields)
+
+
+def findings_of(plan):
+    return Findings(Timeline(ResultTables(plan)))
+
+
+def route(product, *steps, **fields):
+    """Each step is (machine, hours)."""
+    return tuple(
+        Routing(product=product, step=step, machine=machine, duration=hours * H, **fields)
+        for step, (machine, hours) in enumerate(steps, 1)
+    )
+
+
+def workshop(**fields):
+    """Open 06:00 to 14:00 from Monday. Hours from the start:
+
+    Saw    A 0-2   change 2-3   B 3-7    change 7-8   C 24-26
+    Mill           A 2-5                 B 7-8, 24-26           C 26-29
+
+    B is due at 8, so 18 h late at weight 2; C is due at 28, so 1 h late. The cost is 37.
+    """
+    plant = Plant(
+        orders=(
+            Order(name="A", product="Axle", due=8 * H, extra={"Customer": "Zenith", "Value": "900"}),
+            Order(name="B", product="Bolt", due=8 * H, weight=2, extra={"Customer": "Müller", "Value": "10.5"}),
+            Order(name="C", product="Axle", due=28 * H, extra={"Customer": "Apex", "Value": "10.25"}),
+        ),
+        routings=route("Axle", ("Saw", 2), ("Mill", 3)) + route("Bolt", ("Saw", 4), ("Mill", 3)),
+        machines=(Machine(name="Saw", calendar="day"), Machine(name="Mill", calendar="day")),
+        changeovers=(Changeover(machine="Saw", source="*", target="*", duration=H),),
+        shifts=(DAY_SHIFT,),
+        settings=Settings(start=MONDAY, timezone="Europe/Berlin"),
+    )
+    jobs = [("A", 1, "Saw", 0, 2), ("A", 2, "Mill", 2, 5), ("B", 1, "Saw", 3, 7), ("B", 2, "Mill", 7, 26)]
+    return plan_of(plant, *jobs, ("C", 1, "Saw", 24, 26), ("C", 2, "Mill", 26, 29), **{"bound": 33.3} | fields)
+
+
+def full_workshop():
+    """The workshop with prices, a search history and odds. The saw is worth 6 an hour in its first four hours."""
+    values = np.zeros((2, 29))
+    values[0, :4], values[0, 4:8], values[1, 24:26] = 6, 1, 2
+    values[1, 10:20] = 50  # while the mill is closed, where no price means anything
+    odds = Odds(
+        runs=1000,
+        expected_cost=45.0,
+        standard_error=0.5,
+        orders={
+            "A": OrderOdds(0.75, 7 * H, 5 * H, 25 * H, 0.0, 0.0),
+            "B": OrderOdds(0.0, 29 * H, 26 * H, 31 * H, 0.125, 0.0),
+            "C": OrderOdds(0.0, 30 * H, 29 * H, 32 * H, 0.0, 0.0),
+        },
+        losses=(Loss("Axle", 2, "Mill", 0.5 * H, 0.25 * H),),
+        overruns={"Mill": 0.0},
+        blind_cost=50.0,
+    )
+    return workshop(
+        prices=CapacityPrices((("Saw",), ("Mill",)), 0, H, values),
+        convergence=(Sample(0.1, 0, None, None, None, 0.0, 60.0), Sample(0.5, 9, 30.5, 40.0, 0.01, 33.3, 37.0)),
+        odds=odds,
+        seconds=0.5,
+        seed=7,
+        stopped_by="stall",
+    )
+
+
+def awkward():
+    """Each awkward name is an order, a product, a machine, a column and a value at once. Every order is late."""
+    plant = Plant(
+        orders=tuple(Order(name=name, due=H, extra={AWKWARD[1]: name}) for name in AWKWARD),
+        routings=tuple(row for name in AWKWARD for row in route(name, (name, 2))),
+    )
+    return plan_of(plant, *((name, 1, name, 0, 2) for name in AWKWARD))
+
+
+def flow_line(orders, machines):
+    """Every order spends an hour on each machine in turn, one behind the other. Every tenth is an hour late."""
+    names = [f"M{index}" for index in range(machines)]
+    plant = Plant(
+        orders=tuple(
+            Order(name=f"J{index:04}", product="P", due=(index + machines - (index % 10 == 0)) * H)
+            for index in range(orders)
+        ),
+        routings=route("P", *((name, 1) for name in names)),
+    )
+    jobs = [
+        (f"J{index:04}", step + 1, name, index + step, index + step + 1)
+        for index in range(orders)
+        for step, name in enumerate(names)
+    ]
+    return plan_of(plant, *jobs)
+
+
+def over_a_clock_change():
+    """Berlin's clocks go back at 03:00 on 31 October 2027. Step 1 ends at the first 02:30, step 2 at the second."""
+    plant = Plant(
+        orders=(Order(name="A"),),
+        routings=route("A", ("Kiln", 2.5), ("Kiln", 1), ("Kiln", 2)),
+        settings=Settings(start=datetime(2027, 10, 31), timezone="Europe/Berlin"),
+    )
+    return plan_of(plant, ("A", 1, "Kiln", 0, 2.5), ("A", 2, "Kiln", 2.5, 3.5), ("A", 3, "Kiln", 3.5, 5.5))

@@ -1,0 +1,97 @@
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from scheduler.plant.model import Machine, Order, Plant
+from scheduler.report.palette import CLOSED, LATE, ON_TIME
+from scheduler.report.workbook import write_workbook
+from tests.report.plans import (
+    AWKWARD,
+    awkward,
+    findings_of,
+    flow_line,
+    full_workshop,
+    over_a_clock_change,
+    plan_of,
+    route,
+    workshop,
+)
+
+
+@pytest.fixture
+def book_of(tmp_path):
+    def written(plan):
+        write_workbook(findings_of(plan), tmp_path / "schedule.xlsx")
+        return openpyxl.load_workbook(tmp_path / "schedule.xlsx")
+
+    return written
+
+
+def colour(cell):
+    return f"#{cell.fill.fgColor.rgb[2:].lower()}" if cell.fill.patternType == "solid" else cell.fill.patternType
+
+
+def test_the_sheets(book_of):
+    book = book_of(workshop())
+    assert book.sheetnames == ["Summary", "Orders", "Operations", "Gantt", "Saw", "Mill"]
+    assert book["Summary"]["A1"].value == "1 of 3 orders is on time"
+
+
+def test_operations_have_real_dates_filters_and_marked_late_rows(book_of):
+    sheet = book_of(workshop())["Operations"]
+    header, _, _, bolt, *_ = sheet.values
+    assert header == ("Order", "Step", "Product", "Machine", "Start", "End", "Changeover", "Status")
+    assert bolt == ("B", 1, "Bolt", "Saw", datetime(2027, 3, 1, 9), datetime(2027, 3, 1, 13), 1, "planned")
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", "A1:H7")
+    assert [colour(row[0]) is not None for row in sheet.iter_rows(min_row=2)] == [False] * 2 + [True] * 4
+
+
+def test_orders_show_odds_own_columns_and_reasons(book_of):
+    header, first, second, _ = book_of(full_workshop())["Orders"].values
+    axle, bolt = (dict(zip(header, row, strict=True)) for row in (first, second))
+    assert (axle["Chance on time"], axle["P90 end"]) == (0.75, datetime(2027, 3, 2, 7))
+    assert (bolt["Customer"], bolt["Late by (hours)"]) == ("Müller", 18)
+    assert bolt["Why late"].startswith("18 h late")
+
+
+def test_the_gantt_sheet_shows_work_changeovers_and_closed_time(book_of):
+    # 29 h in half-hour cells: A for 2 h, a changeover, B for 4 h, a changeover, then the night.
+    saw = next(row for row in book_of(workshop())["Gantt"].iter_rows() if row[0].value == "Saw")
+    expected = [ON_TIME] * 4 + ["lightUp"] * 2 + [LATE] * 8 + ["lightUp"] * 2 + [CLOSED] * 32
+    assert [colour(cell) for cell in saw[1:49]] == expected
+    assert [cell.value for cell in saw[1:] if cell.value] == ["A", "B", "C"]
+
+
+def test_a_groups_list_starts_a_page_for_each_machine(book_of):
+    plant = Plant(
+        orders=tuple(Order(name=name, product="P") for name in "ABC"),
+        routings=route("P", ("Lathes", 1)),
+        machines=(Machine(name="L1", group="Lathes"), Machine(name="L2", group="Lathes")),
+    )
+    sheet = book_of(plan_of(plant, ("A", 1, "L1", 1, 2), ("B", 1, "L2", 0, 1), ("C", 1, "L1", 0, 1)))["Lathes"]
+    assert [row[:2] for row in sheet.values][1:] == [("L1", "C"), ("L1", "A"), ("L2", "B")]
+    assert [page.id for page in sheet.row_breaks.brk] == [3]
+
+
+def test_many_machines_share_one_list(book_of):
+    assert book_of(flow_line(1, 41)).sheetnames[4:] == ["Machine lists"]
+
+
+def test_machine_names_that_excel_refuses_as_sheet_names(book_of):
+    names = ("orders", "History", "a/b", "a:b", "'x'", "L" * 40, "L" * 41, "bell\x07")
+    plant = Plant(orders=(Order(name="A"),), routings=route("A", *((name, 1) for name in names)))
+    book = book_of(plan_of(plant, *(("A", step, name, step, step + 1) for step, name in enumerate(names, 1))))
+    assert book.sheetnames[4:9] == ["orders (2)", "History (2)", "a_b", "a_b (2)", "x"]
+    assert len(book.sheetnames) == 4 + len(names)
+
+
+def test_names_stay_text(book_of):
+    book = book_of(awkward())
+    assert [row[0] for row in book["Orders"].values][1:] == list(AWKWARD)
+    assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
+
+
+def test_the_repeated_hour_of_a_clock_change_keeps_its_offset(book_of):
+    ends = [row[5] for row in book_of(over_a_clock_change())["Operations"].values][1:]
+    assert ends == [datetime(2027, 10, 31, 2, 30), "2027-10-31T02:30:00+01:00", datetime(2027, 10, 31, 4, 30)]
