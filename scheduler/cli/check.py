@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from scheduler.plant.model import Plant
     from scheduler.tables import Problem, Reading, ScheduleReading
 
-BROKEN_RULES = 3
+BAD_INPUT, BROKEN_RULES = 2, 3
 MOST_SHOWN = 100
 MOST_COLUMNS = 25
 
@@ -40,13 +40,20 @@ def check(
     Exit status: 0 fine, 2 bad input, 3 the schedule breaks a rule, 1 a bug.
     """
     from scheduler.cli.config import read_config
-    from scheduler.tables import read_plant, read_plant_and_schedule
+    from scheduler.tables import InputError, read_plant, read_plant_and_schedule
 
-    options = read_config(config).input
-    if schedule is None:
-        reading, judged = read_plant(plant, options, now), None
-    else:
-        reading, judged = read_plant_and_schedule(plant, schedule, options, now)
+    try:
+        options = read_config(config).input
+        if schedule is None:
+            reading, judged = read_plant(plant, options, now), None
+        else:
+            reading, judged = read_plant_and_schedule(plant, schedule, options, now)
+    except InputError as error:
+        say(str(error), err=True)
+        if as_json:
+            refusal = {"error": str(error), "problems": _located(error.problems), "warnings": _located(error.warnings)}
+            write(json.dumps(refusal, indent=2) + "\n")
+        raise Exit(BAD_INPUT) from None
     warnings = (*reading.warnings, *(judged.warnings if judged else ()))
     if as_json:
         write(json.dumps(_as_json(reading, judged, warnings), indent=2) + "\n")
@@ -120,10 +127,11 @@ def _verdict(judged: ScheduleReading) -> Iterator[str]:
         yield f"Cost: {amount(judged.cost.total)}" + (f" ({parts})" if parts else "")
 
 
-def _as_json(reading: Reading, judged: ScheduleReading | None, warnings: tuple[Problem, ...]) -> dict[str, object]:
-    def located(problems: tuple[Problem, ...]) -> list[dict[str, object]]:
-        return [{**place._asdict(), "message": message} for place, message in problems]
+def _located(problems: tuple[Problem, ...]) -> list[dict[str, object]]:
+    return [{**place._asdict(), "message": message} for place, message in problems]
 
+
+def _as_json(reading: Reading, judged: ScheduleReading | None, warnings: tuple[Problem, ...]) -> dict[str, object]:
     content: dict[str, object] = {
         **_sizes(reading.plant),
         "sheets": [
@@ -139,10 +147,10 @@ def _as_json(reading: Reading, judged: ScheduleReading | None, warnings: tuple[P
             for sheet in reading.sheets
         ],
         "notes": reading.notes,
-        "warnings": located(warnings),
+        "warnings": _located(warnings),
     }
     if judged:
-        content["broken_rules"] = located(judged.broken)
+        content["broken_rules"] = _located(judged.broken)
         content["cost"] = judged.cost.total if judged.cost else None
         content["cost_parts"] = asdict(judged.cost) if judged.cost else None
     return content

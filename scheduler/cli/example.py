@@ -4,7 +4,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from scheduler.cli.terminal import say
 
@@ -21,8 +21,13 @@ def example(
 ) -> None:
     """Write an example plant that explains itself, to try out or to fill in."""
     from scheduler.examples import write_example
+    from scheduler.tables import InputError
 
-    write_example(kind.value, path, empty)
+    try:
+        write_example(kind.value, path, empty)
+    except InputError as error:
+        say(str(error.problems[0]), err=True)
+        raise Exit(2) from None
     named = f'"{path}"' if " " in str(path) else path
     then = f"Fill in orders and routings, then: scheduler check {named}" if empty else f"Next: scheduler plan {named}"
     say(f"Wrote {path}. {then}")

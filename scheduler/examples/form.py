@@ -36,7 +36,7 @@ FORM = {
             "pausable": '"no" if the step cannot be left half done over a night or a weekend. Empty: yes.',
             "min_wait": "The least time before the next step may start, as for cooling.",
             "max_wait": "The most time before the next step must start, as for a hold time. Empty: no limit.",
-            "scrap_rate": "The chance that the whole order is lost here and starts again, such as 2%. Not a yield loss.",
+            "scrap_rate": "The chance, such as 2%, that the whole order is lost here and starts again.",
             "rework_rate": "The chance that this step must be repeated.",
         },
     ),
@@ -112,7 +112,7 @@ SETTINGS = {
 TITLES = {"jobshop": "A machine shop", "pharma": "A tablet plant"}
 INTRODUCTIONS = {
     "jobshop": "Turned, milled and ground parts, made to order. There is more work than time, so some orders are late.",
-    "pharma": "Batches pass through up to five stages. Cleaning depends on what ran before, and granules cannot wait long.",
+    "pharma": "Batches pass up to five stages. Cleaning depends on what ran before; granules cannot wait long.",
 }
 HOW_TO = (
     "Only orders and routings are needed, and in them only the columns with a dark header.",

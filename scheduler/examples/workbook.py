@@ -30,13 +30,13 @@ CHOICES: dict[tuple[str, str], str | list[str]] = {
     ("progress", "result"): ["ok", "scrapped", "rework"],
 }
 STYLES: dict[str, dict[str, object]] = {
+    "plain": {},
     "title": {"bold": True, "font_size": 16},
     "bold": {"bold": True},
     "quiet": {"font_color": "#595959"},
     "link": {"font_color": "#1F4E79", "underline": 1},
     "required": {"bold": True, "font_color": "white", "bg_color": "#1F4E79"},
     "optional": {"bold": True, "bg_color": "#DDE6F0"},
-    "label": {"bold": True, "bg_color": "#DDE6F0", "align": "right"},
     "name": {"num_format": "@"},  # or Excel turns 00417 into 417, and 3-4 into a date
     "rate": {"num_format": "0.0%"},
     "day": {"num_format": "yyyy-mm-dd"},
@@ -67,7 +67,7 @@ def workbook_bytes(kind: str, plant: Plant | None) -> bytes:
 class _Writer:
     def __init__(self, book: Workbook) -> None:
         self._book = book
-        self._styles = {name: book.add_format(style) for name, style in STYLES.items()}
+        self._styles = {name: book.add_format({"align": "left"} | style) for name, style in STYLES.items()}
 
     def read_me(self, title: str, introduction: str) -> None:
         sheet = self._sheet("Read me")
@@ -93,7 +93,10 @@ class _Writer:
                 values = [round(value * 60, 6) if isinstance(value, float) else value for value in values]
             widest = max([len(header) + 3 + 6 * minutes, *(len(value) for value in values if isinstance(value, str))])
             sheet.set_column(
-                position, position, max(widest + 2, 17 if kind == "instant" else 9), self._styles.get(kind)
+                position,
+                position,
+                max(widest + 2, 17 if kind == "instant" else 9),
+                self._styles.get(kind, self._styles["plain"]),
             )
             needed = header in table.required or (name, header) == ("routings", "duration")
             self._header(
@@ -116,7 +119,7 @@ class _Writer:
     def settings(self, values: dict[str, object]) -> None:
         sheet = self._sheet("settings")
         for position, width in enumerate((20, 20, 95)):
-            sheet.set_column(position, position, width)
+            sheet.set_column(position, position, width, self._styles["plain"])
         for position, (header, note) in enumerate(FORM["settings"].notes.items()):
             self._header(sheet, position, header, True, note)
         sheet.write(0, 2, "meaning", self._styles["optional"])
@@ -131,7 +134,7 @@ class _Writer:
     def matrices(self, records: list[Record], unit: str) -> None:
         sheet = self._sheet("changeovers")
         sheet.set_column(0, 0, 20)
-        sheet.set_column(1, 12, 15)
+        sheet.set_column(1, 12, 15, self._styles["plain"])
         by_place: dict[object, dict[tuple[object, object], object]] = defaultdict(dict)
         for record in records:
             by_place[record["machine"]][record["from"], record["to"]] = record["duration"]
@@ -142,7 +145,7 @@ class _Writer:
             sheet.write(top + 1, 0, f"from / to ({unit})", self._styles["required"])
             note = f"Cleaning on {place} after the family on the left, before the family above. Empty: none."
             sheet.write_comment(top + 1, 0, note, {"x_scale": 2})
-            sheet.write_row(top + 1, 1, names, self._styles["label"])
+            sheet.write_row(top + 1, 1, names, self._styles["optional"])
             for row, source in enumerate(names, top + 2):
                 sheet.write(row, 0, source, self._styles["optional"])
                 sheet.write_row(row, 1, [durations.get((source, target)) for target in names])

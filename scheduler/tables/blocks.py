@@ -1,5 +1,6 @@
 """A block is the part of a sheet that holds one table's rows, with the meaning of its columns settled."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -15,8 +16,9 @@ TOTAL = re.compile(
     r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|gesamtsumme|zwischensumme)\b.{0,40}|.{1,40} total:?", re.IGNORECASE
 )
 FOOTER = re.compile(r"(page|seite|printed|exported|generated|end of|source|notes?)\b|#|\*|\(?\d+ (rows|records)", re.I)
-RULE = re.compile(r"[-=_+| ]*(-{3}|={3}|_{3})[-=_+| ]*")
+RULE = re.compile(r"[-=_+| ]+")
 NUMBER = re.compile(r"[-+]?[\d.,' :%]+")
+CLOSING_ROWS = 4  # among which a total with no label is looked for
 NOTHING = frozenset(("", "-", "–", "—", "--", "n/a", "n.a.", "na", "none", "null", "nan", "nat"))
 
 
@@ -88,8 +90,9 @@ def data_lines(block: Block, titles: list[Line], findings: Findings) -> list[Lin
     grid, header = block.grid, Line(block.header_row, block.grid.rows[block.header_row - 1])
     furniture = {_pattern(line): "repeated title" for line in titles} | {_pattern(header): "repeated header"}
     openings = {pattern[0] for pattern in furniture if pattern}
-    keys = [found.position for found in block.fields.values() if found.column.kind in ("name", "step")]
+    keys = [found.position for found in block.fields.values() if found.column.kind == "name"]
     lines = list(filled_lines(grid, block.header_row))
+    closing = lines[-CLOSING_ROWS:][0].number if lines else 0
     kept: list[Line] = []
     skipped: dict[str, list[int]] = {}
     reasons: dict[Cell, bool] = {}
@@ -101,9 +104,9 @@ def data_lines(block: Block, titles: list[Line], findings: Findings) -> list[Lin
                 TOTAL.fullmatch(text) or FOOTER.match(text) or RULE.fullmatch(text)
             )
         reason = None
-        if reasons[first] or line is lines[-1]:
+        if reasons[first] or line.number >= closing:
             alone = line is lines[-1] and bool(kept) and line.number > kept[-1].number + 1
-            reason = furniture.get(_pattern(line)) or _furniture(block, line, keys, alone)
+            reason = furniture.get(_pattern(line)) or _furniture(block, line, keys, kept, alone)
         if reason:
             skipped.setdefault(reason, []).append(line.number)
         else:
@@ -126,7 +129,7 @@ def _pattern(line: Line) -> tuple[str, ...]:
     return tuple(map(_masked, line.filled().values()))
 
 
-def _furniture(block: Block, line: Line, keys: list[int], after_gap: bool) -> str | None:
+def _furniture(block: Block, line: Line, keys: list[int], above: list[Line], after_gap: bool) -> str | None:
     filled = line.filled()
     first, *others = filled.values()
     if all(RULE.fullmatch(text) for text in filled.values()):
@@ -137,7 +140,7 @@ def _furniture(block: Block, line: Line, keys: list[int], after_gap: bool) -> st
         bare = len(words(first)) == 1 or len(keys) > 1 or len(filled) < len(block.fields)
         if TOTAL.fullmatch(first) and named in ([], [min(filled)]) and bare and (others or len(words(first)) == 1):
             return "total"
-        if not named and NUMBER.fullmatch(first) and len(filled) < len(block.fields) - len(keys) + after_gap:
+        if not named and all(_is_sum(line, position, above) for position in filled):
             return "total"
     if not others and len(block.fields) + len(block.extras) > 1:
         if FOOTER.match(first) and " " in first:
@@ -145,6 +148,14 @@ def _furniture(block: Block, line: Line, keys: list[int], after_gap: bool) -> st
         if after_gap and len(words(first)) > 3:
             return "note"
     return None
+
+
+def _is_sum(line: Line, position: int, above: list[Line]) -> bool:
+    try:
+        total, *parts = (float(row.text(position).replace(",", ".") or 0) for row in (line, *above))
+    except ValueError:
+        return False
+    return len(parts) > 1 and math.isclose(total, sum(parts), rel_tol=1e-4)
 
 
 def _check_width(grid: Grid, header: Line, lines: list[Line], findings: Findings) -> None:

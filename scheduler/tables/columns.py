@@ -69,17 +69,14 @@ def _lines_before(grid: Grid, number: int) -> list[Line]:
 
 def _settle_units(block: Block, headers: dict[int, str], titles: list[Line], mapping: dict[str, str]) -> None:
     """A unit may also stand in a row under the header, in a title, or in a column of its own."""
-    if block.lines and all(_is_unit(text) for text in block.lines[0].filled().values()) and len(headers) > 1:
+    if block.lines and _gives_units(block, block.lines[0]):
         units = block.lines.pop(0)
         block.reading.notes.append(f"row {units.number} gives the units")
-        joined = {
-            at: f"{text} ({units.text(at).strip('()[]')})" if units.text(at) else text for at, text in headers.items()
-        }
-        block.fields = match_headers(
-            block.table,
-            {at: headers[at] if squashed(headers[at]) in mapping else text for at, text in joined.items()},
-            mapping,
-        )
+        joined = {}
+        for position, text in headers.items():
+            unit_text = "" if squashed(text) in mapping else units.text(position).strip("()[]")
+            joined[position] = f"{text} ({unit_text})" if unit_text else text
+        block.fields = match_headers(block.table, joined, mapping)
     if unit := stated_unit(text for line in titles for text in line.filled().values()):
         for name, found in block.fields.items():
             if found.column.kind == "duration" and not found.unit:
@@ -93,9 +90,17 @@ def _settle_units(block: Block, headers: dict[int, str], titles: list[Line], map
                     block.fields["time_unit"] = Field(block.table.column("time_unit"), position, text)
 
 
+def _gives_units(block: Block, line: Line) -> bool:
+    """A row of data has a name in it, so machine "M" on calendar "Days" is not taken for units."""
+    names = [found.position for found in block.fields.values() if found.column.kind == "name"]
+    texts = {position: text for position, text in line.filled().items() if text.casefold() not in NOTHING}
+    return bool(texts) and not any(position in texts for position in names) and all(map(_is_unit, texts.values()))
+
+
 def _is_unit(text: str) -> bool:
-    header = split_header(f"x ({text.strip('()[]')})")
-    return header.unit is not None or text.strip("()[]").casefold() in ("%", "pcs", "eur", "usd", "date", "kg")
+    bare = text.strip("()[]").casefold()
+    usual = bare in ("%", "pcs", "eur", "usd", "date", "kg") or split_header(f"x ({bare})").unit is not None
+    return usual or (text[0] in "([" and not any(character.isdigit() for character in text))
 
 
 def _meaning(found: Field) -> str:
@@ -268,7 +273,7 @@ def setting_blocks(grid: Grid, heading: Heading, reading: SheetReading, findings
         name = line.text(name_at)
         if fields := match_headers(SETTING_NAMES, {value_at: name}, {}):
             blocks.append(Block(SETTING_NAMES, grid, reading, line.number, fields, [line]))
-            reading.rows += 1
+            reading.rows += bool(line.text(value_at))
         elif line.text(value_at):
             place = grid.place(line.number, name_at)
             if cure := suggest(name):
@@ -276,4 +281,6 @@ def setting_blocks(grid: Grid, heading: Heading, reading: SheetReading, findings
             else:
                 known = ", ".join(column.name for column in SETTING_NAMES.columns)
                 findings.warn(place, f'"{name}" is not a setting, and was ignored. The settings are {known}.')
+    if lines and not blocks:
+        findings.warn(grid.place(), "gives no setting. It needs a column of names and a column of values.")
     return blocks

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import pairwise, permutations
 from statistics import median
 
 from scheduler.plant.calendars import OpenTime, open_times
@@ -22,6 +24,7 @@ def doubts(built: Built) -> Iterator[Problem]:
     yield from _statuses(built)
     yield from _durations(built)
     yield from _unused_names(built, steps)
+    yield from _stray_steps(built, steps)
     yield from _hopeless_orders(built, steps)
 
 
@@ -122,6 +125,19 @@ def _lone_machines(built: Built) -> Iterator[Problem]:
             if (other := by_letters.setdefault(squashed(row.machine), row.machine)) != row.machine:
                 message = f'"{row.machine}" and "{other}" count as two machines. If they are one, spell them alike.'
                 yield Problem(record.place("machine"), message)
+
+
+def _stray_steps(built: Built, steps: Steps) -> Iterator[Problem]:
+    """A slip in one row's product takes that step out of the route, and nothing else would show it."""
+    ordered = {order.product for order in built.plant.orders}
+    for neighbours in pairwise(zip(built.plant.routings, built.origins["routings"], strict=True)):
+        for (stray, record), (other, _) in permutations(neighbours):
+            if stray.product in ordered or other.product not in ordered:
+                continue
+            fills_a_gap = not steps[stray.product].keys() & steps[other.product].keys()
+            if fills_a_gap and SequenceMatcher(None, stray.product, other.product).ratio() > 0.7:
+                message = f'nobody orders "{stray.product}", and "{other.product}" has no step {stray.step}.'
+                yield Problem(record.place("product"), f'{message} Did you mean "{other.product}"?')
 
 
 def _hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:

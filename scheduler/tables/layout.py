@@ -49,6 +49,8 @@ def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings
             layout.sheets.append(reading)
             if _is_empty(grid) or configured_table(grid, options) == IGNORE:
                 reading.notes.append("empty" if _is_empty(grid) else "ignored, as the config says")
+                if names[grid] and grid.sheet is None:
+                    findings.warn(grid.place(), "is empty, without even a header. Did its export fail?")
                 continue
             if table := names[grid]:
                 blocks = _blocks(grid, named_heading(grid, table, options, has_routings), reading, options, findings)

@@ -1,6 +1,7 @@
 """Make the names in all tables meet, whatever their letter case, and spell out lists of machines."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
@@ -12,6 +13,7 @@ from scheduler.tables.problems import Findings
 from scheduler.tables.records import Record, Records
 from scheduler.tables.schema import CHANGEOVERS
 
+LONGEST_NAME = 3  # words; a longer caption is a title, not a misspelled machine
 EVERY = {"*", "all", "any", "alle", "(all)", "all machines", "other", "others"}
 LIST_MARKS = re.compile(r"\s*[,;|]\s*")
 LOOSE_LIST_MARKS = re.compile(r"\s*[,;|/]\s*|\s+or\s+")
@@ -19,26 +21,30 @@ CAPTION_WORDS = {*UNITS, *words(CHANGEOVERS.synonyms), "changeovers", "from", "t
 CAPTION_WORDS |= {"costs", "product", "family", "time", "duration", "for", "of", "machines", "list", "flat"}
 
 
+def _folded(name: str) -> str:
+    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold()
+
+
 class Names:
     """The spelling that stands for each name. The first one given wins."""
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self.exact: set[str] = set()
-        self._folded: dict[str, str] = {}
+        self._spellings: dict[str, str] = {}
         self._unpadded: dict[str, list[str]] = {}
         for name in names:
             self.add(name)
 
     def add(self, name: str) -> str:
-        if name.casefold() not in self._folded:
-            self._folded[name.casefold()] = name
+        if _folded(name) not in self._spellings:
+            self._spellings[_folded(name)] = name
             self.exact.add(name)
             if name.isdigit():
                 self._unpadded.setdefault(name.lstrip("0"), []).append(name)
-        return self._folded[name.casefold()]
+        return self._spellings[_folded(name)]
 
     def find(self, name: str) -> str | None:
-        return self._folded.get(name.casefold())
+        return self._spellings.get(_folded(name))
 
     def define(self, rows: list[Record], column: str) -> None:
         for record in rows:
@@ -71,8 +77,8 @@ def _column(rows: Iterable[Record], column: str) -> list[str]:
 
 def _usual_spellings(defining: list[str], others: list[str]) -> Names:
     """The names in `defining`, each as it is most often written anywhere."""
-    wanted = {name.casefold() for name in set(defining)}
-    return Names(name for name, _ in Counter(defining + others).most_common() if name.casefold() in wanted)
+    wanted = {_folded(name) for name in set(defining)}
+    return Names(name for name, _ in Counter(defining + others).most_common() if _folded(name) in wanted)
 
 
 def resolve_names(records: Records, findings: Findings) -> None:
@@ -187,7 +193,8 @@ def _captioned_place(block: Block, by_words: dict[str, str], findings: Findings)
                     block.reading.notes.append(f'the changeovers under row {block.header_row} are those of "{name}"')
                     return name
     for caption in block.captions:
-        if rest := {word for word in words(caption) if word not in CAPTION_WORDS and not word.startswith("sheet")}:
+        rest = {word for word in words(caption) if word not in CAPTION_WORDS and not word.startswith("sheet")}
+        if 0 < len(rest) <= LONGEST_NAME:
             cure = Suggester(by_words.values())(" ".join(sorted(rest)))
             message = f'"{caption[:60]}" names no machine or group, so these changeovers apply to all machines.{cure}'
             findings.warn(block.grid.place(block.header_row), message)

@@ -88,10 +88,15 @@ def block_records(
         mark = conventions.marks[block.grid]
         return CellReader(found, found.unit or default, mark, conventions.date_order, has_start, block.grid.epoch)
 
-    fixed = {
-        name: reader(Field(block.table.column(name), 0, name)).read(value) if isinstance(value, str) else value
-        for name, (value, _) in block.fixed.items()
-    }
+    fixed = {}
+    for name, (value, place) in block.fixed.items():
+        try:
+            fixed[name] = (
+                reader(Field(block.table.column(name), 0, name)).read(value) if isinstance(value, str) else value
+            )
+        except BadValue as problem:
+            findings.error(place, f"the header {problem}")
+            return []
     records = [Record(block, line.number, fixed.copy()) for line in block.lines]
     for name, found in sorted(block.fields.items(), key=lambda entry: entry[0] != "time_unit"):
         cells = [line.cell(found.position) for line in block.lines]

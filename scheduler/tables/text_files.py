@@ -27,7 +27,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and a doubt if the encoding had to be guessed."""
     marked = next((name for mark, name in MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     candidates = [marked] if marked else ["utf-8", encoding or "cp1252"]
-    if not marked and re.search(rb"[\x00-\x08\x0e-\x19]", data[:4096].rstrip(b"\0")):
+    if not marked and len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096].rstrip(b"\0"))) > 2:
         raise FileRefused(NOT_TEXT)
     row = None
     for name in candidates:
@@ -35,6 +35,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
             text = data.decode(name).replace("\ufeff", "").rstrip("\0\x1a")
         except UnicodeError as error:
             row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            if name == "utf-8" and not encoding and _is_mostly_utf8(data):
+                raise FileRefused("is UTF-8 text with a damaged character. Retype this row.", row) from None
             continue
         if "\0" in text:
             raise FileRefused(
@@ -44,6 +46,12 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
             return text, [f'is not Unicode, and was read as Western European: "{word[0]}". Wrong? {SAVE_AS_UTF8}']
         return text, []
     raise FileRefused(f"is not valid {' or '.join(candidates)} text. {SAVE_AS_UTF8}", row)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Text in a code page seldom forms valid UTF-8 by chance. Read as a code page, every accent would be garbled."""
+    special = re.findall("[^\x00-\x7f]", data[:1_000_000].decode(errors="replace"))
+    return 4 * special.count("\ufffd") < len(special)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
