@@ -1,5 +1,7 @@
 """Builds a timetable by putting operations, one after another, into the best gap that the machines have left."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from scheduler.compiling import inline, kernel
@@ -7,13 +9,22 @@ from scheduler.solve.lanes import link, machine_ready, order_ready, unlink
 from scheduler.solve.problem import NEVER, Floats, Ints, Problem, Records
 from scheduler.solve.rules import changeover, holds, overrun, run, start_to_reach
 
-LOOK_BACK = 48  # jobs from a machine's end among which to seek a gap; more would make big plants quadratic
-RETRIES = 200  # of steps that are tied by hold times, before one is left waiting too long
+RETRIES = 100  # of steps that are tied by hold times, before one is left waiting too long
+
+
+class Taste(NamedTuple):
+    """How the builder chooses among machines: by the least sum of the true costs and these."""
+
+    haste: float  # per second until the operation ends
+    machine_price: Floats  # [machine] per second of work or changeover
+    pinned: Ints  # [operation] the pool to use whatever it costs, or -1
+    pool_of: Ints  # [machine]
+    depth: int  # jobs from a machine's end among which to seek a gap; all would make big plants quadratic
 
 
 @inline
-def _first_gap(p: Problem, nodes: Records, number: int, choice: int, ready: int, depth: int) -> tuple[int, int, int, float]:
-    """The node to follow, the start and the end, and the changeover cost that this adds."""
+def _first_gap(p: Problem, nodes: Records, number: int, choice: int, ready: int, depth: int) -> tuple[int, int, int]:
+    """The node to follow, the start and the end."""
     count, option = len(p.operations), p.options[choice]
     machine = p.machines[option.machine]
     before = nodes[count + option.machine].before
@@ -22,66 +33,71 @@ def _first_gap(p: Problem, nodes: Records, number: int, choice: int, ready: int,
             break
         before = nodes[before].before
     while True:
-        earlier = p.options[nodes[before].option]
-        cost = changeover(p, earlier, option).cost
-        free = machine_ready(p, before, earlier, nodes[before].end, number, option)
-        start, end = run(p, machine, max(ready, free), option.work, option.pausable)
         after = nodes[before].after
-        if after >= count:
-            return before, start, end, cost
-        if end <= nodes[after].start:
-            later = p.options[nodes[after].option]
-            if machine_ready(p, number, option, end, after, later) <= nodes[after].start:
-                cost += changeover(p, option, later).cost - changeover(p, earlier, later).cost
-                return before, start, end, cost
+        if after >= count or nodes[before].end + option.work <= nodes[after].start:
+            free = machine_ready(p, before, p.options[nodes[before].option], nodes[before].end, number, option)
+            start, end = run(p, machine, max(ready, free), option.work, option.pausable)
+            if after >= count:
+                return before, start, end
+            if machine_ready(p, number, option, end, after, p.options[nodes[after].option]) <= nodes[after].start:
+                return before, start, end
         before = after
 
 
 @inline
-def _place(p: Problem, nodes: Records, number: int, haste: float, bias: Floats, depth: int) -> None:
-    """Put the operation where `haste` times its end, plus its costs and its option's bias, is least."""
-    operation, node = p.operations[number], nodes[number]
+def _place(p: Problem, nodes: Records, taste: Taste, number: int) -> None:
+    """Link the operation in on the machine that suits it best, and note the cost and excess that it adds."""
+    operation, node, pinned = p.operations[number], nodes[number], taste.pinned[number]
     ready = order_ready(p, nodes, number)
-    least_excess, least, chosen, follows = NEVER, np.inf, -1, -1
+    best = (NEVER, np.inf, -1, -1, 0, 0, 0.0)
     for choice in range(operation.options_from, operation.options_to):
         option = p.options[choice]
+        if pinned >= 0 and taste.pool_of[option.machine] != pinned:
+            continue
         held = max(ready, start_to_reach(p, option, node.reach))
-        before, start, end, cost = _first_gap(p, nodes, number, choice, held, depth)
+        before, start, end = _first_gap(p, nodes, number, choice, held, taste.depth)
+        earlier = p.options[nodes[before].option]
+        cost, seconds = changeover(p, earlier, option).cost, changeover(p, earlier, option).time
+        if nodes[before].after < len(p.operations):
+            later = p.options[nodes[nodes[before].after].option]
+            cost += changeover(p, option, later).cost - changeover(p, earlier, later).cost
+            seconds += changeover(p, option, later).time - changeover(p, earlier, later).time
         excess = overrun(p, operation, option, start, end)
-        score = haste * end + cost + option.cost + bias[choice]
-        if operation.next >= 0:
-            score += haste * option.min_wait
-        if excess < least_excess or (excess == least_excess and score < least):
-            least_excess, least, chosen, follows = excess, score, choice, before
-            node.start, node.end = start, end
-    link(p, nodes, number, chosen, follows)
+        score = taste.haste * (end + option.min_wait) + taste.machine_price[option.machine] * (option.work + seconds)
+        score += cost + option.cost
+        if (excess < best[0]) | ((excess == best[0]) & (score < best[1])):
+            best = (excess, score, choice, before, start, end, cost + option.cost)
+    node.excess, _, choice, before, node.start, node.end, node.cost = best
+    link(p, nodes, number, choice, before)
 
 
 @inline
-def place_steps(p: Problem, nodes: Records, first: int, last: int, haste: float, bias: Floats, depth: int) -> int:
+def place_steps(p: Problem, nodes: Records, taste: Taste, first: int, last: int) -> int:
     """Place an order's steps from `first` to `last`, and on for as long as hold times tie them. Returns the next."""
-    number, retries = first, RETRIES
-    for step in range(first, p.orders[p.operations[first].order].last + 1):
-        nodes[step].reach = 0
+    number, furthest, retries = first, first - 1, RETRIES
     while True:
-        _place(p, nodes, number, haste, bias, depth)
-        if number > first and retries > 0:
+        if number > furthest:
+            nodes[number].reach, furthest = 0, number
+        _place(p, nodes, taste, number)
+        if number > first:
             previous = nodes[number - 1]
-            if nodes[number].start - previous.end > p.options[previous.option].max_wait:
+            waits_over = nodes[number].start - previous.end - p.options[previous.option].max_wait
+            if waits_over > 0 and retries > 0:
                 previous.reach = nodes[number].start
                 unlink(nodes, number)
                 unlink(nodes, number - 1)
                 number, retries = number - 1, retries - 1
                 continue
+            nodes[number].excess += max(0, waits_over)
         if p.operations[number].next < 0 or (number >= last and not holds(p.options[nodes[number].option])):
             return number + 1
         number += 1
 
 
 @kernel
-def build(p: Problem, nodes: Records, sequence: Ints, placed_to: Ints, haste: Floats, bias: Floats) -> None:
+def build(p: Problem, nodes: Records, taste: Taste, sequence: Ints, placed_to: Ints) -> None:
     """Fill empty lanes in the order of `sequence`. `placed_to` starts as each order's first operation."""
     for number in sequence:
         order = p.operations[number].order
         if number >= placed_to[order]:
-            placed_to[order] = place_steps(p, nodes, placed_to[order], number, haste[order], bias, LOOK_BACK)
+            placed_to[order] = place_steps(p, nodes, taste, placed_to[order], number)

@@ -59,7 +59,7 @@ def _shift_late(p: Problem, nodes: Records, sequence: NDArray[np.int32], times: 
 @inner
 def hold_back(p: Problem, nodes: Records, sequence: NDArray[np.int32], times: Ints, makespan: int) -> tuple[float, int]:
     """Fill `times` for the operations that yield, each as late as it may be. Returns earliness cost and makespan."""
-    for number in range(len(sequence)):
+    for number in sequence:
         times[CAP, number] = NEVER
     for order in p.orders:
         times[CAP, order.first] = order.expires
@@ -67,7 +67,7 @@ def hold_back(p: Problem, nodes: Records, sequence: NDArray[np.int32], times: In
         if _shift_late(p, nodes, sequence, times, makespan):
             break
     else:
-        for number in range(len(sequence)):
+        for number in sequence:
             times[START, number], times[END, number] = nodes[number].start, nodes[number].end
     cost = 0.0
     for order in p.orders:

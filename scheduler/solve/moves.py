@@ -166,7 +166,7 @@ def propose(p: Problem, b: Board, cursors: Cursors, dice: Dice, kind: int, numbe
     operation, node = p.operations[number], nodes[number]
     first, length, other_length = number, 1, 0
     if kind == STEP:
-        if node.before >= count:
+        if node.before >= count or (node.driver != node.before and len(p.changeovers) == 1):
             return False
         before = nodes[node.before].before
     elif kind == SLIDE:

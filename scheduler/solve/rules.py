@@ -87,6 +87,8 @@ def changeover(p: Problem, before: Record, after: Record) -> Record:
 @inline
 def changed_over(p: Problem, machine: Record, free: int, seconds: int) -> int:
     """When a machine that is free from `free` on has finished a changeover."""
+    if machine.unbroken:
+        return max(free, machine.opens) + seconds
     return run(p, machine, free, seconds, True)[1] if seconds else free
 
 

@@ -1,7 +1,8 @@
 """The decorators that turn a function into a cached machine-code kernel.
 
 Kernels allocate nothing: Python makes their arrays. That lets them drop reference counting, which would otherwise
-cost more than the work in the inner loops. They release the GIL, so threads run them side by side.
+cost more than the work in the inner loops. They release the GIL, so threads run them side by side. A negative
+index does not count from the end: see `indexing`.
 """
 
 import hashlib
@@ -16,8 +17,10 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 
+from scheduler.compiling.indexing import ForwardIndexing
+
 Function = TypeVar("Function", bound=Callable[..., Any])
-_SHARED = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SHARED = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": ForwardIndexing}
 
 
 def kernel(function: Function) -> Function:

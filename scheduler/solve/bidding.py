@@ -1,0 +1,243 @@
+"""One order's turn in a negotiation: its cheapest way through the sketch, given where all the others are.
+
+It pays the machines' prices, and a penalty for each slot in which it overlaps another job or a changeover.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.compiling import inline, inner, kernel
+from scheduler.solve.chance import Dice, uniform
+from scheduler.solve.problem import Floats, Ints, Problem, Records, record
+from scheduler.solve.rules import Record
+from scheduler.solve.sketch import FAR, Sketch, Slots
+
+HARD = 30.0  # a slot past a deadline or a machine's closing costs as much as this many slots of overlap
+
+BID = record(option="i4", pool="i4", start="i4", at="i4", work="i4", low="i4", high="i4")  # at: start in open slots
+AIM = record(due="f8", late_rate="f8", early_rate="f8", deadline="f8", target="f8", pull="f8")  # in slots
+
+
+class Market(NamedTuple):
+    aims: Records  # [order]
+    bids: Records  # [operation] pool is -1 while it has no place
+    price: Floats  # [pool, open slot]
+    load: Slots  # [pool, open slot]
+    lanes: Slots  # each sequenced pool's operations, in time order
+    charge: Floats  # [2, open slot] scratch
+    value: Floats  # [step of the order, slot] of starting exactly there
+    choice: Slots  # [step of the order, slot]
+    better: Slots  # [step of the order, slot] the best slot from there on
+    dice: Dice
+
+
+@inline
+def entry(before: Record, after: Record) -> int:
+    return after.same if before.product == after.product else before.source + after.target
+
+
+@inline
+def _middle(bid: Record) -> int:
+    return 2 * bid.at + bid.work
+
+
+@inner
+def _lane_place(bids: Records, lanes: Slots, pool: Record, middle: int) -> int:
+    """Where in `lanes` the pool's first job with at least this doubled midpoint stands."""
+    low, high = pool.lane_from, pool.lane_from + pool.jobs
+    while low < high:
+        half = (low + high) // 2
+        low, high = (half + 1, high) if _middle(bids[lanes[half]]) < middle else (low, half)
+    return low
+
+
+@inline
+def _book(s: Sketch, m: Market, number: int, sign: int) -> None:
+    """Put an operation on its pool, or take it off."""
+    bid = m.bids[number]
+    if bid.pool < 0:
+        return
+    pool = s.pools[bid.pool]
+    if not pool.sequenced:
+        for slot in range(bid.at, bid.at + bid.work):
+            m.load[bid.pool, slot] += sign
+        return
+    place, end = _lane_place(m.bids, m.lanes, pool, _middle(bid)), pool.lane_from + pool.jobs
+    if sign > 0:
+        for other in range(end, place, -1):
+            m.lanes[other] = m.lanes[other - 1]
+        m.lanes[place] = number
+    else:
+        while m.lanes[place] != number:
+            place += 1
+        for other in range(place, end - 1):
+            m.lanes[other] = m.lanes[other + 1]
+    pool.jobs += sign
+
+
+@inline
+def _charge_shared(s: Sketch, m: Market, way: Record, low: int, high: int, penalty: float) -> None:
+    """charge[0] for starts in the open slots from `low` to `high`, on a pool without changeovers."""
+    price, load, capacity, paid = m.price[way.pool], m.load[way.pool], s.capacity[way.pool], m.charge[1]
+    total = paid[low] = 0.0
+    for slot in range(low, high + way.work - 1):
+        total += price[slot] + penalty * (load[slot] >= capacity[slot])
+        paid[slot + 1] = total
+    for slot in range(low, high):
+        m.charge[0, slot] = paid[slot + way.work] - paid[slot]
+
+
+@inline
+def _charge_sequenced(p: Problem, s: Sketch, m: Market, number: int, low: int, high: int, penalty: float) -> None:
+    """The same on one machine with changeovers: those to and from its neighbours count as the job's own time."""
+    option, way = p.options[number], s.ways[number]
+    pool, price, charge, paid = s.pools[way.pool], m.price[way.pool], m.charge[0], m.charge[1]
+    total = paid[low] = 0.0
+    for slot in range(low, high + way.work - 1):
+        total += price[slot]
+        paid[slot + 1] = total
+    place, end = max(pool.lane_from, _lane_place(m.bids, m.lanes, pool, 2 * low + way.work) - 1), pool.lane_from + pool.jobs
+    first = place
+    earlier = p.options[m.bids[m.lanes[place - 1]].option if place > pool.lane_from else p.machines[pool.machine].initial]
+    slot = low
+    while slot < high:
+        until, into = high, entry(earlier, option)
+        added, cost = s.changeover[into], p.changeovers[into].cost
+        if place < end:
+            bid = m.bids[m.lanes[place]]
+            out, bridge = entry(option, p.options[bid.option]), entry(earlier, p.options[bid.option])
+            added += s.changeover[out] - s.changeover[bridge]
+            cost += p.changeovers[out].cost - p.changeovers[bridge].cost
+            until, earlier, place = min(high, (_middle(bid) - way.work) // 2 + 1), p.options[bid.option], place + 1
+        stretch = 1 + added / way.work
+        for start in range(slot, until):
+            charge[start] = cost + stretch * (paid[start + way.work] - paid[start])
+        slot = max(slot, until)
+    ready = pool.free + s.changeover[entry(p.options[p.machines[pool.machine].initial], option)]
+    for start in range(low, min(high, ready)):
+        charge[start] += penalty * (ready - start)
+    for other in range(max(pool.lane_from, first - 1), min(end, place + 2)):
+        bid = m.bids[m.lanes[other]]
+        into, out = s.changeover[entry(p.options[bid.option], option)], s.changeover[entry(option, p.options[bid.option])]
+        begins, ends, most = bid.at - way.work - out, bid.at + bid.work + into, min(way.work, bid.work) + max(into, out)
+        for start in range(max(low, begins + 1), min(high, ends)):
+            charge[start] += penalty * min(start - begins, ends - start, most)
+
+
+@inline
+def _next_start(m: Market, k: int, bid: Record, way: Record, end: int) -> int:
+    """The best slot for step k after a step that ends at `end`, or -1."""
+    first = max(end + way.min_wait, bid.low)
+    if first >= bid.high or first > end + way.max_wait:
+        return -1
+    best = m.better[k, first]
+    if best > end + way.max_wait:
+        best = first
+        for slot in range(first + 1, end + way.max_wait + 1):
+            best = slot if m.value[k, slot] < m.value[k, best] else best
+    return best
+
+
+@inline
+def _value_step(p: Problem, s: Sketch, m: Market, number: int, penalty: float) -> None:
+    operation, bid = p.operations[number], m.bids[number]
+    k, aim = number - p.orders[operation.order].first, m.aims[operation.order]
+    value, choice = m.value[k], m.choice[k]
+    for slot in range(bid.low, bid.high):
+        value[slot] = np.inf
+    for index in range(operation.options_from, operation.options_to):
+        way, option = s.ways[index], p.options[index]
+        if way.pool < 0:
+            continue
+        pool, when = s.pools[way.pool], s.when[way.pool]
+        low, high = s.opened[way.pool, bid.low], min(s.opened[way.pool, bid.high], pool.size - way.work + 1)
+        if low >= high:
+            continue
+        if pool.sequenced:
+            _charge_sequenced(p, s, m, index, low, high, penalty)
+        else:
+            _charge_shared(s, m, way, low, high, penalty)
+        fixed = option.cost + 1e-4 * penalty * uniform(m.dice)  # so that ties do not always fall the same way
+        for at in range(low, high):
+            start, end = when[at], when[at + way.work - 1] + 1
+            total = fixed + m.charge[0, at]
+            if end > pool.closes or (end - start > way.work and not option.pausable):
+                total += HARD * penalty * (end - pool.closes if end > pool.closes else way.work)
+            if operation.next < 0:
+                total += aim.late_rate * max(0.0, end - aim.due) + aim.early_rate * max(0.0, aim.due - end)
+                total += aim.pull * max(0.0, end - aim.target) + HARD * penalty * max(0.0, end - aim.deadline)
+            else:
+                onward = _next_start(m, k + 1, m.bids[number + 1], way, end)
+                total += m.value[k + 1, onward] if onward >= 0 else np.inf
+            choice[start] = index if total < value[start] else choice[start]
+            value[start] = min(total, value[start])
+    best, least = bid.high - 1, np.inf
+    for slot in range(bid.high - 1, bid.low - 1, -1):
+        best = slot if value[slot] <= least + 1e-9 else best
+        m.better[k, slot], least = best, min(least, value[slot])
+
+
+@inline
+def _bid(p: Problem, s: Sketch, m: Market, index: int, penalty: float, radius: int) -> None:
+    """Move an order to its cheapest place within `radius` slots of where it is."""
+    order, count = p.orders[index], s.opened.shape[1] - 1
+    for number in range(order.first, order.last + 1):
+        bid = m.bids[number]
+        head = min(count - 1, (p.operations[number].head - s.origin) // s.slot)
+        bid.low, bid.high = (head, count) if bid.pool < 0 else (max(head, bid.start - radius), min(count, bid.start + radius))
+        if number == order.first and order.expires < FAR * s.slot:
+            bid.high = min(bid.high, (order.expires - s.origin) // s.slot + 1)
+        bid.high = max(bid.high, bid.low + 1)
+    for number in range(order.last, order.first - 1, -1):
+        _value_step(p, s, m, number, penalty)
+    start = m.better[0, m.bids[order.first].low]
+    if m.value[0, start] == np.inf:
+        return
+    for number in range(order.first, order.last + 1):
+        bid, k = m.bids[number], number - order.first
+        bid.option, bid.start = m.choice[k, start], start
+        way = s.ways[bid.option]
+        bid.pool, bid.at, bid.work = way.pool, s.opened[way.pool, start], way.work
+        if number < order.last:
+            start = _next_start(m, k + 1, m.bids[number + 1], way, s.when[way.pool, bid.at + way.work - 1] + 1)
+
+
+@kernel
+def take_turns(p: Problem, s: Sketch, m: Market, orders: Ints, penalty: float, radius: int, leaps: float) -> None:
+    """Each of the orders bids anew. With the chance `leaps` it looks eight times as far."""
+    for index in orders:
+        for sign in (-1, 1):
+            if sign > 0:
+                _bid(p, s, m, index, penalty, 8 * radius if uniform(m.dice) < leaps else radius)
+            for number in range(p.orders[index].first, p.orders[index].last + 1):
+                _book(s, m, number, sign)
+
+
+@kernel
+def book_all(p: Problem, s: Sketch, m: Market) -> None:
+    for number in range(len(p.operations)):
+        _book(s, m, number, 1)
+
+
+@kernel
+def move_prices(p: Problem, s: Sketch, m: Market, anchor: Floats, step: float, slack: float, decay: float) -> int:
+    """Raise the price of overbooked slots, and lower that of idle ones as if they had at most `slack` to spare. All
+    prices drift back toward `anchor`. Returns the overbooking in slots."""
+    overbooked = 0
+    for index, pool in enumerate(s.pools):
+        load, price = m.load[index], m.price[index]
+        if pool.sequenced:
+            for slot in range(pool.size):
+                load[slot] = 0
+            earlier = p.options[p.machines[pool.machine].initial]
+            for number in m.lanes[pool.lane_from : pool.lane_from + pool.jobs]:
+                bid, option = m.bids[number], p.options[m.bids[number].option]
+                for slot in range(max(0, bid.at - s.changeover[entry(earlier, option)]), bid.at + bid.work):
+                    load[slot] += 1
+                earlier = option
+        for slot in range(pool.size):
+            over = load[slot] - s.capacity[index, slot]
+            overbooked += max(0, over)
+            price[slot] = max(0.0, price[slot] + step * max(over, -slack)) * (1 - decay) + decay * anchor[index, slot]
+    return overbooked

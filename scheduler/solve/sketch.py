@@ -1,0 +1,100 @@
+"""The plant rounded to whole slots, on which orders may overlap while they negotiate for the machines.
+
+Nothing here is a bound or a schedule, so times round to the nearest slot. A pool's own arrays are indexed by its open
+slots alone, so that a job's stretch of them has no holes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheduler.compiling import kernel
+from scheduler.solve.problem import Floats, Problem, Records, record
+from scheduler.solve.rules import worked_by
+
+Slots = NDArray[np.int32]
+FAR = 1 << 29
+
+WAY = record(pool="i4", work="i4", min_wait="i4", max_wait="i4")  # an option; pool is -1 if another speaks for it
+POOL = record(
+    machine="i4",  # the one that speaks for it
+    sequenced="?",  # a single machine with changeovers
+    size="i4",  # open slots
+    free="i4",  # the open slot from which it is free
+    closes="i4",
+    jobs="i4",  # in its lane, if it is sequenced
+    lane_from="i4",
+)
+
+
+class Sketch(NamedTuple):
+    origin: int  # seconds
+    slot: int
+    ways: Records  # [option]
+    pools: Records
+    changeover: Slots  # [entry]
+    opened: Slots  # [pool, edge] open slots before the edge
+    when: Slots  # [pool, open slot] its slot
+    capacity: Slots  # [pool, open slot]
+
+
+def sequenced_machines(p: Problem) -> NDArray[np.bool_]:
+    """The machines to which changeover rules apply."""
+    sequenced = np.zeros(len(p.machines), bool)
+    sequenced[p.options["machine"][p.options["same"] > 0]] = True
+    return sequenced
+
+
+def sketch_pools(p: Problem) -> NDArray[np.int64]:
+    """Each machine's pool. Identical machines share one, unless it matters what each of them ran last."""
+    keys = np.where(sequenced_machines(p), -1 - np.arange(len(p.machines)), p.machines["pool"])
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def make_sketch(p: Problem, horizon: float, slot: int) -> Sketch:
+    def rounded(seconds: NDArray[np.int64]) -> Slots:
+        return np.minimum((seconds + slot // 2) // slot, FAR).astype(np.int32)
+
+    origin, pool_of = int(p.orders["release"].min()), sketch_pools(p)
+    count = int((horizon - origin) // slot) + 2
+    speakers = np.unique(pool_of, return_index=True)[1]
+    ways = np.zeros(len(p.options), WAY)
+    machines = p.options["machine"]
+    ways["pool"] = np.where(speakers[pool_of[machines]] == machines, pool_of[machines], -1)
+    ways["work"] = np.maximum(1, rounded(p.options["work"]))
+    ways["min_wait"], ways["max_wait"] = rounded(p.options["min_wait"]), rounded(p.options["max_wait"])
+    pools = np.zeros(len(speakers), POOL)
+    pools["machine"], pools["sequenced"] = speakers, sequenced_machines(p)[speakers]
+    pools["closes"] = rounded(np.maximum(p.machines["closes"][speakers] - origin, 0))
+    edges = np.bincount(p.operations["options_from"], minlength=len(ways) + 1)
+    sharers = np.cumsum(edges - np.bincount(p.operations["options_to"], minlength=len(ways) + 1))[:-1]
+    room = np.bincount(pool_of[machines], sharers, len(pools)).astype(np.int32) * pools["sequenced"]
+    pools["lane_from"] = np.cumsum(room) - room
+    opened, when, capacity = (np.zeros((len(pools), count + 1), np.int32) for _ in range(3))
+    sketch = Sketch(origin, slot, ways, pools, rounded(p.changeovers["time"]), opened, when, capacity)
+    _fill_calendars(p, sketch, pool_of)
+    return sketch
+
+
+def by_open_slot(sketch: Sketch, by_slot: Floats) -> Floats:
+    return np.take_along_axis(by_slot, sketch.when, axis=1)
+
+
+@kernel
+def _fill_calendars(p: Problem, s: Sketch, pool_of: NDArray[np.int64]) -> None:
+    for index, pool in enumerate(s.pools):
+        machine = p.machines[pool.machine]
+        before = worked_by(p, machine, s.origin)
+        for slot in range(s.opened.shape[1] - 1):
+            if worked_by(p, machine, s.origin + (slot + 1) * s.slot) - before >= (pool.size + 0.5) * s.slot:
+                s.when[index, pool.size] = slot
+                pool.size += 1
+            s.opened[index, slot + 1] = pool.size
+    for number, machine in enumerate(p.machines):
+        index = pool_of[number]
+        # A machine that has been idle since before the first slot has had that time for a changeover.
+        free = worked_by(p, machine, machine.free) - worked_by(p, machine, s.origin)
+        s.pools[index].free = max(-FAR, min(FAR, (free + s.slot // 2) // s.slot))
+        for slot in range(max(0, s.pools[index].free), s.pools[index].size):
+            s.capacity[index, slot] += len(p.operations) if machine.unlimited else 1
