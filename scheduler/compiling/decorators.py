@@ -20,7 +20,13 @@ import platformdirs
 from scheduler.compiling.indexing import ForwardIndexing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_SHARED = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": ForwardIndexing}
+_SHARED = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": ForwardIndexing,
+}
 
 
 def kernel(function: Function) -> Function:

@@ -26,7 +26,9 @@ class Coordinator:
         self._decomposition = decomposition
         self._lowest = np.where(decomposition.equations, -np.inf, 0.0)
         self.prices = np.zeros(len(self._lowest)) if prices is None else np.maximum(prices, self._lowest)
-        self.rule = LevelRule(level, test or (LinearTest(self._lowest) if len(self.prices) <= FEW_PRICES else RateTest()))
+        self.rule = LevelRule(
+            level, test or (LinearTest(self._lowest) if len(self.prices) <= FEW_PRICES else RateTest())
+        )
         edges = np.linspace(0, decomposition.count, min(batches, decomposition.count) + 1).astype(int).tolist()
         self._batches = [range(*pair) for pair in zip(edges, edges[1:], strict=False)]
         self.ceiling = math.inf  # the cost of the best feasible solution, for the caller to keep up to date

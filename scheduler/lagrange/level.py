@@ -6,6 +6,9 @@ from scheduler.lagrange.decomposition import Vector
 from scheduler.lagrange.divergence import DivergenceTest
 
 DAMPING = 1 / 1.5
+COLLAPSE = 0.02  # with only this share of its headroom left, the level has fallen onto the bound and is lifted:
+SHRINK = 0.2  # to this share of its former headroom,
+GAIN = 0.3  # or to this share of what the bound has gained since, if that is more
 
 
 class LevelRule:
@@ -43,6 +46,3 @@ class LevelRule:
     def _move_level(self, level: float) -> None:
         self.level, self._next_level = level, -math.inf
         self._test.reset()
-
-
-COLLAPSE, SHRINK, GAIN = 0.02, 0.2, 0.3

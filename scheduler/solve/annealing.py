@@ -47,7 +47,11 @@ def _keep_if_best(p: Problem, b: Board, w: Walk) -> bool:
         best.cost, best.excess, best.lure, best.makespan = cost, tally.excess, tally.lure, tally.makespan
         for number in range(len(b.sequence)):
             node = b.nodes[number]
-            w.best_times[0, number], w.best_times[1, number], w.best_times[2, number] = node.option, node.start, node.end
+            w.best_times[0, number], w.best_times[1, number], w.best_times[2, number] = (
+                node.option,
+                node.start,
+                node.end,
+            )
     return better
 
 

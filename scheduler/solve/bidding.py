@@ -97,9 +97,14 @@ def _charge_sequenced(p: Problem, s: Sketch, m: Market, number: int, low: int, h
     for slot in range(low, high + way.work - 1):
         total += price[slot]
         paid[slot + 1] = total
-    place, end = max(pool.lane_from, _lane_place(m.bids, m.lanes, pool, 2 * low + way.work) - 1), pool.lane_from + pool.jobs
+    place, end = (
+        max(pool.lane_from, _lane_place(m.bids, m.lanes, pool, 2 * low + way.work) - 1),
+        pool.lane_from + pool.jobs,
+    )
     first = place
-    earlier = p.options[m.bids[m.lanes[place - 1]].option if place > pool.lane_from else p.machines[pool.machine].initial]
+    earlier = p.options[
+        m.bids[m.lanes[place - 1]].option if place > pool.lane_from else p.machines[pool.machine].initial
+    ]
     slot = low
     while slot < high:
         until, into = high, entry(earlier, option)
@@ -119,7 +124,10 @@ def _charge_sequenced(p: Problem, s: Sketch, m: Market, number: int, low: int, h
         charge[start] += penalty * (ready - start)
     for other in range(max(pool.lane_from, first - 1), min(end, place + 2)):
         bid = m.bids[m.lanes[other]]
-        into, out = s.changeover[entry(p.options[bid.option], option)], s.changeover[entry(option, p.options[bid.option])]
+        into, out = (
+            s.changeover[entry(p.options[bid.option], option)],
+            s.changeover[entry(option, p.options[bid.option])],
+        )
         begins, ends, most = bid.at - way.work - out, bid.at + bid.work + into, min(way.work, bid.work) + max(into, out)
         for start in range(max(low, begins + 1), min(high, ends)):
             charge[start] += penalty * min(start - begins, ends - start, most)
@@ -185,7 +193,9 @@ def _bid(p: Problem, s: Sketch, m: Market, index: int, penalty: float, radius: i
     for number in range(order.first, order.last + 1):
         bid = m.bids[number]
         head = min(count - 1, (p.operations[number].head - s.origin) // s.slot)
-        bid.low, bid.high = (head, count) if bid.pool < 0 else (max(head, bid.start - radius), min(count, bid.start + radius))
+        bid.low, bid.high = (
+            (head, count) if bid.pool < 0 else (max(head, bid.start - radius), min(count, bid.start + radius))
+        )
         if number == order.first and order.expires < FAR * s.slot:
             bid.high = min(bid.high, (order.expires - s.origin) // s.slot + 1)
         bid.high = max(bid.high, bid.low + 1)

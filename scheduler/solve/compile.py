@@ -111,7 +111,9 @@ class _Options:
         if key not in self._ranges:
             allowed = self._plant.routes[order.product][step]
             works = {machine: row.work(order.quantity) for machine, row in allowed.items()}
-            fitting = [name for name, row in allowed.items() if works[name] <= self._room[id(self._times[name])][row.pausable]]
+            fitting = [
+                name for name, row in allowed.items() if works[name] <= self._room[id(self._times[name])][row.pausable]
+            ]
             begin = len(self.rows)
             # A step that fits nowhere keeps all its options and may pause: the checker will name the broken rule.
             for machine in sorted(fitting or allowed, key=self._number.__getitem__):

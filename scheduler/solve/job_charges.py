@@ -42,7 +42,9 @@ def paid_by(opened: Floats, tariff: Tariff, pool: int, slot: int, worked: float)
 
 
 @inline
-def cheapest_start(g: Grid, tariff: Tariff, pool: int, slot: int, ends_in: int, work: float) -> tuple[float, float, int]:
+def cheapest_start(
+    g: Grid, tariff: Tariff, pool: int, slot: int, ends_in: int, work: float
+) -> tuple[float, float, int]:
     """The least charge for work that starts anywhere in the slot, that start in open time, and the last slot in which
     any such start ends. The charge is linear between the starts whose ends lie on an edge, so only those are tried."""
     first = g.opened[pool, slot]
@@ -62,7 +64,9 @@ def cheapest_start(g: Grid, tariff: Tariff, pool: int, slot: int, ends_in: int, 
 
 
 @inner
-def fill_charges(p: Problem, g: Grid, tariff: Tariff, operation: Record, option: Record, slots: range, table: Floats) -> None:
+def fill_charges(
+    p: Problem, g: Grid, tariff: Tariff, operation: Record, option: Record, slots: range, table: Floats
+) -> None:
     """By starting slot: table[0] is the least cost (infinite if it cannot start there), table[1] the earliest end,
     and table[2] the latest."""
     machine = p.machines[option.machine]

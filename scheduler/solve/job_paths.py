@@ -217,22 +217,9 @@ def _book(opened: Floats, tariff: Tariff, uses: Records, load: Floats, sign: flo
     return price
 
 
-@inline
-def _surcharge(p: Problem, g: Grid, tariff: Tariff, j: Jobs, index: int, prices: Floats, penalty: float) -> None:
-    """Add `penalty` to the price of the slots that the order could use and the others have filled."""
-    for operation in p.operations[p.orders[index].first : p.orders[index].last + 1]:
-        for option in p.options[operation.options_from : operation.options_to]:
-            pool = g.pool_of[option.machine]
-            if pool >= 0:
-                for slot in range(prices.shape[1]):
-                    crowding = min(1.0, max(0.0, j.load[pool, slot] + 1 - g.capacity[pool, slot]))
-                    tariff.price[pool, slot] = prices[pool, slot] + penalty * crowding
-                add_up(g.opened, tariff, pool)
-
-
 @kernel
 def solve_orders(
-    p: Problem, g: Grid, tariff: Tariff, j: Jobs, orders: Ints, prices: Floats, penalty: float, risky: bool, memory: float
+    p: Problem, g: Grid, tariff: Tariff, j: Jobs, orders: Ints, prices: Floats, risky: bool, memory: float
 ) -> tuple[float, bool]:
     """Give each of the orders its cheapest solution. Returns the sum of their values, and whether any became cheaper."""
     for pool in range(len(prices)):
@@ -243,9 +230,6 @@ def solve_orders(
     for index in orders:
         job, order = j.orders[index], p.orders[index]
         old = job.cost + _book(g.opened, tariff, j.uses[job.uses_from : job.uses_from + job.used], j.load, -1.0)
-        if penalty > 0:
-            _surcharge(p, g, tariff, j, index, prices, penalty)
-            old = job.cost + _book(g.opened, tariff, j.uses[job.uses_from : job.uses_from + job.used], j.load, 0.0)
         last_end = np.inf if risky else job.latest
         if not risky and job.late_rate > 0:
             # Ending later than this costs more in lateness alone than the old solution does in all.

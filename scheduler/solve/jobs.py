@@ -28,7 +28,7 @@ class JobDecomposition:
         # A batch should be a fair sample of the plant, whatever the names of the orders say about them.
         self._turns = np.random.default_rng(0).permutation(len(p.orders))
         # A big pool swings further than a single machine; without this its rows would drown the others.
-        self._scale = np.maximum(grid.capacity.max(axis=1, keepdims=True), 1) ** -SCALING
+        self._scale = 1 / np.sqrt(np.maximum(grid.capacity.max(axis=1, keepdims=True), 1))
         self._capacity, self._closing_cost = grid.capacity, 0.0
         self._solves = 0.0
         self.count = len(p.orders)
@@ -50,15 +50,13 @@ class JobDecomposition:
 
     def prove(self, prices: Floats) -> float:
         values = self._solve(self._turns, prices)[0]
-        return self._p.sunk_cost + self._closing_cost + values - float((self.slot_prices(prices) * self._capacity).sum())
+        return (
+            self._p.sunk_cost + self._closing_cost + values - float((self.slot_prices(prices) * self._capacity).sum())
+        )
 
     def slot_prices(self, prices: Floats) -> Floats:
         """[pool, slot] the cost of one machine for the length of a slot."""
         return prices.reshape(self._capacity.shape) * self._scale
-
-    def solve_crowded(self, orders: Ints, slot_prices: Floats, penalty: float) -> None:
-        """Solve with a penalty on slots that the other orders have filled. This proves nothing."""
-        solve_orders(self._p, self.grid, self._tariff, self.jobs, orders, slot_prices, penalty, self._risky, 0.8)
 
     def starts(self, mean: bool = True) -> Floats:
         """When each operation starts in the latest solutions, in seconds."""
@@ -68,7 +66,9 @@ class JobDecomposition:
         by_slot = self.slot_prices(prices)
         memory = min(MEMORY, 1 - 1 / (1 + self._solves // self.count / 3))
         self._solves += len(orders)
-        values, improved = solve_orders(self._p, self.grid, self._tariff, self.jobs, orders, by_slot, 0.0, self._risky, memory)
+        values, improved = solve_orders(
+            self._p, self.grid, self._tariff, self.jobs, orders, by_slot, self._risky, memory
+        )
         if self._p.makespan_rate:
             self._choose_closing(by_slot)
         return values, improved
@@ -84,9 +84,6 @@ class JobDecomposition:
         self._closing_cost = self._p.makespan_rate * float(closes[slots])
         self._capacity = grid.capacity * (np.arange(by_slot.shape[1]) < slots)
         self._capacity[self._p.machines["pool"][-1]] = len(self._p.operations)
-
-
-SCALING = 0.5
 
 
 def _new_jobs(p: Problem, grid: Grid, risky: bool) -> Jobs:

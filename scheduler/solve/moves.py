@@ -32,7 +32,9 @@ def _node_before(nodes: Records, cursors: Cursors, machine: int, instant: int) -
         number = count + machine
     while number < count and nodes[number].start + nodes[number].end > 2 * instant:
         number = nodes[number].before
-    while nodes[number].after < count and nodes[nodes[number].after].start + nodes[nodes[number].after].end <= 2 * instant:
+    while (
+        nodes[number].after < count and nodes[nodes[number].after].start + nodes[nodes[number].after].end <= 2 * instant
+    ):
         number = nodes[number].after
     cursors[machine] = number
     return number
@@ -123,7 +125,9 @@ def _partner(p: Problem, nodes: Records, number: int, order: int) -> int:
     found = -1
     for other in range(p.orders[order].first, p.orders[order].last + 1):
         if _option_on(p, number, nodes[other].machine) >= 0 and not p.machines[nodes[other].machine].unlimited:
-            if found < 0 or abs(nodes[other].start - nodes[number].start) < abs(nodes[found].start - nodes[number].start):
+            if found < 0 or abs(nodes[other].start - nodes[number].start) < abs(
+                nodes[found].start - nodes[number].start
+            ):
                 found = other
     return found
 
@@ -151,7 +155,9 @@ def _move_order(p: Problem, b: Board, cursors: Cursors, dice: Dice, number: int,
             else:
                 _put(p, b, partner, _node_before(nodes, cursors, nodes[partner].machine, nodes[step].start))
                 _put(p, b, step, _node_before(nodes, cursors, nodes[step].machine, nodes[partner].start))
-        elif partner >= 0 and (step == number or nodes[partner].machine == nodes[step].machine or uniform(dice) > loose):
+        elif partner >= 0 and (
+            step == number or nodes[partner].machine == nodes[step].machine or uniform(dice) > loose
+        ):
             _put(p, b, step, nodes[partner].before if ahead else partner)
         else:
             instant = nodes[partner].start if partner >= 0 else nodes[step].start + shift

@@ -81,7 +81,9 @@ def _place_next(p: Problem, s: Listing, taste: Taste) -> float:
     entry.first = entry.stop = s.placed_to[index]
     entry.cost, entry.lure, entry.excess, entry.makespan = before.cost, before.lure, before.excess, before.makespan
     if entry.first <= order.last:
-        entry.stop = s.placed_to[index] = place_steps(p, s.nodes, taste, entry.first, order.last if state.whole else entry.first)
+        entry.stop = s.placed_to[index] = place_steps(
+            p, s.nodes, taste, entry.first, order.last if state.whole else entry.first
+        )
         for number in range(entry.first, entry.stop):
             entry.cost, entry.excess = entry.cost + s.nodes[number].cost, entry.excess + s.nodes[number].excess
         end = s.nodes[entry.stop - 1].end + p.operations[entry.stop - 1].tail
@@ -89,7 +91,10 @@ def _place_next(p: Problem, s: Listing, taste: Taste) -> float:
         entry.lure += state.pull * max(0, end - state.target)
         if entry.first > order.first:
             end = s.nodes[entry.first - 1].end + p.operations[entry.first - 1].tail
-            entry.cost, entry.lure = entry.cost - lateness_cost(order, end), entry.lure - state.pull * max(0, end - state.target)
+            entry.cost, entry.lure = (
+                entry.cost - lateness_cost(order, end),
+                entry.lure - state.pull * max(0, end - state.target),
+            )
     state.placed += 1
     state.work += 1 + 2 * (entry.stop - entry.first)
     entry.trial = entry.cost + entry.lure + state.penalty * entry.excess
@@ -169,10 +174,16 @@ def reorder_list(p: Problem, s: Listing, taste: Taste, temperature: float, work:
             limit = 1e-9 - temperature * math.log(1.0 - uniform(dice))
             order = p.orders[s.orders[low]]
             if uniform(dice) < state.pinning and state.placed == low and s.placed_to[s.orders[low]] <= order.last:
-                pinned = order.first + below(dice, order.last + 1 - order.first) if state.whole else s.placed_to[s.orders[low]]
+                pinned = (
+                    order.first + below(dice, order.last + 1 - order.first)
+                    if state.whole
+                    else s.placed_to[s.orders[low]]
+                )
                 operation, old_pin, high = p.operations[pinned], taste.pinned[pinned], low
                 choice = operation.options_from + below(dice, operation.options_to - operation.options_from)
-                taste.pinned[pinned] = -1 if old_pin >= 0 and uniform(dice) < 0.7 else taste.pool_of[p.options[choice].machine]
+                taste.pinned[pinned] = (
+                    -1 if old_pin >= 0 and uniform(dice) < 0.7 else taste.pool_of[p.options[choice].machine]
+                )
             else:
                 high = _change_list(s, low)
             state.tried += 1
@@ -193,7 +204,11 @@ def reorder_list(p: Problem, s: Listing, taste: Taste, temperature: float, work:
             if last.excess < state.best_excess or (last.excess == state.best_excess and cost < state.best_cost - 1e-7):
                 state.best_cost, state.best_excess, state.best_makespan = cost, last.excess, last.makespan
                 for number, node in enumerate(s.nodes[: len(p.operations)]):
-                    s.best_times[0, number], s.best_times[1, number], s.best_times[2, number] = node.option, node.start, node.end
+                    s.best_times[0, number], s.best_times[1, number], s.best_times[2, number] = (
+                        node.option,
+                        node.start,
+                        node.end,
+                    )
         else:
             _unplace(s, low)
             taste.pinned[pinned] = old_pin

@@ -65,5 +65,7 @@ class Situation:
             row = allowed.get(attempt.machine) or next(iter(allowed.values()))
             work = row.work(order.quantity)
             end = times[attempt.machine].run(attempt.start, work)[1]
-            facts.append(Operation(*where, max(self._now, int(end if end < math.inf else attempt.start + work)), "running"))
+            facts.append(
+                Operation(*where, max(self._now, int(end if end < math.inf else attempt.start + work)), "running")
+            )
         return facts
