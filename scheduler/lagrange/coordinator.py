@@ -1,6 +1,7 @@
 """Moves the prices toward those that give the best bound, a few subproblems at a time."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Coordinator:
             level, test or (LinearTest(self._lowest) if len(self.prices) <= FEW_PRICES else RateTest())
         )
         edges = np.linspace(0, decomposition.count, min(batches, decomposition.count) + 1).astype(int).tolist()
-        self._batches = [range(*pair) for pair in zip(edges, edges[1:], strict=False)]
+        self._batches = [range(*pair) for pair in pairwise(edges)]
         self.ceiling = math.inf  # the cost of the best feasible solution, for the caller to keep up to date
         self.bound, self.best_prices = -math.inf, self.prices
         self.surrogate, self.step, self.iteration = -math.inf, 0.0, 0

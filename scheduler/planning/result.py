@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from scheduler.plant.checker import Violation
 from scheduler.plant.cost import Cost, cost_of, lateness
 from scheduler.plant.model import Plant
 from scheduler.plant.schedule import Schedule, order_ends
+
+if TYPE_CHECKING:
+    from scheduler.planning.frames import Frames
 
 
 class DispatchLine(NamedTuple):
@@ -91,6 +94,13 @@ class Plan:
     method: str = "slblr"
     decomposition: str = "jobs"
     stopped_by: Literal["limit", "gap", "stall", "interrupt"] = "limit"
+
+    @cached_property
+    def frames(self) -> "Frames":
+        """The results as pandas frames."""
+        from scheduler.planning.frames import Frames  # late: it imports this module
+
+        return Frames(self)
 
     @cached_property
     def cost_parts(self) -> Cost:

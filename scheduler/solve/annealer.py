@@ -51,6 +51,15 @@ class Annealer:
         anneal(self._problem, self.board, self.walk, temperature, work)
         self._learn()
 
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Of the best timetable met."""
+        return int(self.walk.best["excess"][0]), round(float(self.walk.best["cost"][0]), 7)
+
+    @property
+    def makespan(self) -> int:
+        return int(self.walk.best["makespan"][0])
+
     def best(self) -> Timetable:
         best = self.walk.best[0]
         option, start, end = self.walk.best_times.copy()

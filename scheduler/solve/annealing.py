@@ -32,7 +32,7 @@ class Walk(NamedTuple):
     kinds: Records
     best: Records  # [0] the figures of the best timetable met
     best_times: Ints  # [option, start or end; operation]
-    focus: Floats  # [0] the position that the search has reached, [1] the chance of trying an operation that delays nothing
+    focus: Floats  # [0] the position reached, [1] the chance of trying an operation that delays nothing
 
 
 @inline

@@ -25,6 +25,7 @@ class Compiled:
     steps: list[tuple[str, int]]  # [operation] order and step
     machines: list[str]
     settled: Schedule  # done or running, and so not planned
+    oversized: list[tuple[str, int]]  # the steps that fit into no machine's open time
 
     def schedule(self, timetable: Timetable) -> Schedule:
         machines = self.problem.options["machine"][timetable.option].tolist()
@@ -82,7 +83,8 @@ def compile_plant(plant: Plant, for_failures: bool = False) -> Compiled:
     fill_heads_and_tails(problem)
     if problem.has_earliness:
         _mark_yielding(problem)
-    return Compiled(problem, order_names, steps, names, situation.settled)
+    oversized = [step for step, row in zip(steps, operation_rows, strict=True) if row[3] in options.oversized]
+    return Compiled(problem, order_names, steps, names, situation.settled, oversized)
 
 
 class _Options:
@@ -95,6 +97,7 @@ class _Options:
         self._number = {name: number for number, name in enumerate(machines)}
         self._products: dict[str | None, int] = {None: -1}
         self._ranges: dict[tuple[str, float, int], tuple[int, int]] = {}
+        self.oversized: set[int] = set()  # where the options begin of each step that fits nowhere
         self._abilities: dict[str, list[object]] = defaultdict(list)
         self._room = {id(time): _room(time) for time in {id(time): time for time in times.values()}.values()}
         ran_last = {name: situation.machine_state(name)[1] for name in plant.machine_named}
@@ -115,6 +118,8 @@ class _Options:
                 name for name, row in allowed.items() if works[name] <= self._room[id(self._times[name])][row.pausable]
             ]
             begin = len(self.rows)
+            if not fitting:
+                self.oversized.add(begin)
             # A step that fits nowhere keeps all its options and may pause: the checker will name the broken rule.
             for machine in sorted(fitting or allowed, key=self._number.__getitem__):
                 terms = self._terms(allowed[machine], works[machine], force_pausable=not fitting)

@@ -28,6 +28,7 @@ class Grid(NamedTuple):
     opened: Floats  # [pool, edge] one member's open time before the edge
     capacity: Floats  # [pool, slot] all members' open time
     plain: NDArray[np.bool_]  # [pool] whether it is open in all slots, and `play` is 0
+    cells: int  # a measure of the work of one sweep
 
 
 def make_grid(p: Problem, horizon: float, cells: float = MOST_CELLS) -> Grid:
@@ -46,7 +47,7 @@ def make_grid(p: Problem, horizon: float, cells: float = MOST_CELLS) -> Grid:
     _measure(p, origin, slot, opened, capacity)
     capacity[pools[-1]] = len(p.operations)
     play = (slot - exact_tick(p)) / slot
-    return Grid(origin, slot, play, pool_of, opened, capacity, (opened[:, -1] == count) & (play == 0))
+    return Grid(origin, slot, play, pool_of, opened, capacity, (opened[:, -1] == count) & (play == 0), choices * count)
 
 
 @kernel

@@ -44,6 +44,11 @@ class Hub:
         return math.inf if best.excess else best.cost
 
     @property
+    def to_beat(self) -> float:
+        """The most that a better timetable can cost."""
+        return self.ceiling - self._quantum
+
+    @property
     def closed(self) -> bool:
         """Whether the best timetable is proven optimal."""
         ceiling = self.ceiling

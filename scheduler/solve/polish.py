@@ -1,0 +1,62 @@
+"""The tasks of local search. Each cools from one temperature to another, and offers what it finds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from scheduler.solve.annealer import Annealer
+from scheduler.solve.budget import Task
+from scheduler.solve.hub import Hub
+from scheduler.solve.list_search import ListSearch
+from scheduler.solve.pressure import apply_pressure
+from scheduler.solve.problem import Timetable
+from scheduler.solve.repair import DEPTH, Repairer
+
+WORK_PER_SLICE = 300_000
+
+
+class Polisher:
+    """Temperatures are multiples of the problem's typical cost. `result` is the best of the latest task."""
+
+    def __init__(self, hub: Hub, repairer: Repairer, *seed: int) -> None:
+        self._hub, self._scales, p = hub, repairer.scales, hub.problem
+        self._annealer = Annealer(p, *seed)
+        self._lists = {whole: ListSearch(p, repairer, whole, *seed, 1) for whole in (False, True)}
+        self.result = hub.best
+
+    def sequences(self, start: Timetable, seconds: float, hot: float, cold: float, thrift: float = 0.0) -> Task:
+        """Move operations on and between machines. `thrift` prices machine time, as a share of the cost of delay."""
+        p, annealer = self._hub.problem, self._annealer
+        annealer.board.machine_price[:] = thrift * self._scales.rate
+        self.result = annealer.start_from(*start[:3])
+        for temperature in self._cooling(seconds, hot, cold):
+            apply_pressure(p, self._scales, annealer.tally, annealer.makespan, annealer.tally["excess"] > 0)
+            annealer.run(temperature, WORK_PER_SLICE)
+            if annealer.rank < self.result.rank:
+                self._keep(annealer.best())
+            yield
+
+    def listed(
+        self, start: Timetable, seconds: float, hot: float, cold: float, whole: bool, pinned: bool, depth: int = DEPTH
+    ) -> Task:
+        """Change the order in which the builder places operations, or whole orders."""
+        search = self._lists[whole]
+        search.taste = search.taste._replace(depth=depth)
+        search.start_from(start, pinned)
+        seen, self.result = (np.inf, np.inf), start._replace(excess=np.iinfo(np.int64).max)
+        for temperature in self._cooling(seconds, hot, cold):
+            search.run(temperature, WORK_PER_SLICE)
+            if search.rank < seen:
+                seen = search.rank
+                self._keep(search.best())
+            yield
+        if seen[0] == np.inf:
+            self.result = start
+
+    def _keep(self, timetable: Timetable) -> None:
+        if timetable.rank < self.result.rank:
+            self.result = timetable
+            self._hub.offer(timetable)
+
+    def _cooling(self, seconds: float, hot: float, cold: float) -> Iterator[float]:
+        return (self._scales.cost * hot * (cold / hot) ** passed for passed in self._hub.budget.lasting(seconds))
