@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from scheduler.lagrange.decomposition import Decomposition, Vector
+from scheduler.lagrange.decomposition import Decomposition, Vector, dot
 from scheduler.lagrange.divergence import DivergenceTest, LinearTest, RateTest
 from scheduler.lagrange.level import LevelRule
 
@@ -59,7 +59,7 @@ class Coordinator:
     def _evaluate(self) -> tuple[float, Vector]:
         """The surrogate value, and the violation without the rows that have slack and are already free."""
         violation = self._decomposition.violation()
-        self.surrogate = self._decomposition.cost() + float(self.prices @ violation)
+        self.surrogate = self._decomposition.cost() + dot(self.prices, violation)
         return self.surrogate, np.where((self.prices > self._lowest) | (violation > 0), violation, 0.0)
 
     def _note_settled(self, value: float) -> None:
@@ -73,7 +73,7 @@ class Coordinator:
             (surrogate, direction), settled = self._evaluate(), True
         if settled:
             self._note_settled(surrogate)
-        if direction @ direction < 1e-18:
+        if dot(direction, direction) < 1e-18:
             if settled:
                 self.prove()
                 self.finished = not np.any(np.abs(self._evaluate()[1]) > 1e-9)

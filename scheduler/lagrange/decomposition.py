@@ -8,6 +8,11 @@ from numpy.typing import NDArray
 Vector = NDArray[np.float64]
 
 
+def dot(one: Vector, other: Vector) -> float:
+    """Not `@`: on long vectors that wakes BLAS threads, which spin on the cores that the searches need."""
+    return float(np.einsum("i,i", one, other))
+
+
 class Decomposition(Protocol):
     """Subproblems tied together by priced rows. Each row asks for `violation` <= 0, or = 0 if it is an equation.
 

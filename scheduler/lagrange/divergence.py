@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from scheduler.lagrange.decomposition import Vector
+from scheduler.lagrange.decomposition import Vector, dot
 
 
 class DivergenceTest(Protocol):
@@ -76,14 +76,14 @@ class RateTest:
 
     def diverges(self, before: Vector, after: Vector) -> bool:
         reach = (after - before) / self.rate
-        centre, radius_squared = before + reach, (1 - self.rate) * float(reach @ reach)
+        centre, radius_squared = before + reach, (1 - self.rate) * dot(reach, reach)
         if radius_squared == 0:
             return False
         if self._centre is None:
             self._centre, self._radius_squared = centre, radius_squared
             return False
         apart = centre - self._centre
-        distance_squared = max(float(apart @ apart), 1e-300)
+        distance_squared = max(dot(apart, apart), 1e-300)
         weight = min(1.0, max(0.0, 0.5 + (self._radius_squared - radius_squared) / (2 * distance_squared)))
         self._centre += weight * apart
         self._radius_squared += weight * (radius_squared - self._radius_squared - (1 - weight) * distance_squared)

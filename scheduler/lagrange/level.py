@@ -2,7 +2,7 @@
 
 import math
 
-from scheduler.lagrange.decomposition import Vector
+from scheduler.lagrange.decomposition import Vector, dot
 from scheduler.lagrange.divergence import DivergenceTest
 
 DAMPING = 1 / 1.5
@@ -22,7 +22,7 @@ class LevelRule:
 
     def step_size(self, surrogate: float, direction: Vector, share: float) -> float:
         """`share` is the fraction of the subproblems that are solved between two steps."""
-        return DAMPING * share * (self.level - surrogate) / float(direction @ direction)
+        return DAMPING * share * (self.level - surrogate) / dot(direction, direction)
 
     def note_step(self, surrogate: float, before: Vector, after: Vector) -> None:
         # If this step was the one that was too long, the best bound lies below this value.
