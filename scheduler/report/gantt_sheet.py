@@ -9,15 +9,15 @@ from scheduler.planning.reasons import say_span
 from scheduler.plant.calendars import Span
 from scheduler.report import axis
 from scheduler.report.findings import Findings
-from scheduler.report.palette import CLOSED, MUTED, RULE, WASTED, ink_on
+from scheduler.report.palette import CLOSED, INK, MUTED, RULE, WASTED, ink_on
 from scheduler.report.sheets import Book, Format, Worksheet
 from scheduler.report.timeline import Lane, Timeline, closed_spans
 
-MOST_COLUMNS, MOST_CELLS = 800, 80_000
+MOST_COLUMNS, MOST_CELLS = 800, 60_000
 CELLS_PER_JOB = 3  # for a job of typical length, if the limits above allow
 CELL_PIXELS, LETTER_PIXELS = 18, 6.3
 FIRST_ROW = 4
-HATCH = {"pattern": 14, "fg_color": MUTED, "bg_color": "#ffffff"}
+HATCH = {"pattern": 14, "fg_color": INK, "bg_color": "#ffffff"}
 
 
 class Fill(NamedTuple):
@@ -38,7 +38,7 @@ def write_gantt_sheet(book: Book, findings: Findings) -> None:
     note = (
         f"One cell is {say_span(timeline.clock, step)}, so shorter jobs may not show. Operations has the exact times."
     )
-    sheet.write_string(0, 1, f"{note} {timeline.prefix_note}", book.format(font_color=MUTED))
+    sheet.write_string(0, 1, f"{note} {timeline.prefix_note}".strip(), book.format(font_color=MUTED))
     _legend(book, sheet, findings)
     _axis(book, sheet, timeline, edges[:-1])
     looks: dict[tuple[str, bool], Format] = {}

@@ -1,5 +1,6 @@
 """Writing tables into a workbook: text stays text, instants are real dates, and every sheet is ready to print."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
@@ -18,7 +19,7 @@ Kind = Literal["text", "prose", "number", "instant", "percent"]
 
 LONGEST_SHEET_NAME = 31
 EXCEL_EPOCH, FIRST_TRUE_DATE = datetime(1899, 12, 30), 61  # Excel's calendar is wrong before March 1900
-A4, PROSE_WIDTH, WIDEST = 9, 110, 42
+A4, PROSE_WIDTH, WIDEST = 9, 90, 42
 LATE_ROW = {"bg_color": "#fbe5d6", "font_color": "#7a2e00"}
 HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": INK, "valign": "vcenter"}
 
@@ -40,10 +41,10 @@ class Book:
             "text": {"num_format": "@"},  # so that 00417 typed over a name stays 00417
             "prose": {"text_wrap": True},
             "number": {"align": "center"},
-            "instant": {"num_format": dates, "align": "right"} if clock.dated else {"align": "center"},
+            "instant": {"num_format": dates, "align": "right", "indent": 1} if clock.dated else {"align": "center"},
             "percent": {"num_format": "0%", "align": "center"},
         }
-        self._instant_width = len(dates) + 1 if clock.dated else 11
+        self._instant_width = len(dates) + 3 if clock.dated else 11
 
     def save(self, path: Path) -> None:
         self._book.close()
@@ -100,6 +101,10 @@ class Book:
                     sheet.write_blank(row + 1, index, None, look)
                 else:
                     write(row + 1, index, value, look)
+            if column.kind == "prose":  # Not every spreadsheet program fits a row to its wrapped text.
+                for row, text in enumerate(values, 1):
+                    if len(text) > PROSE_WIDTH:
+                        sheet.set_row(row, 15 * math.ceil(len(text) / PROSE_WIDTH))
         sheet.set_row(0, 22)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, max(1, len(rows)), len(columns) - 1)
