@@ -18,6 +18,9 @@ TOTAL = re.compile(
 FOOTER = re.compile(r"(page|seite|printed|exported|generated|end of|source|notes?)\b|#|\*|\(?\d+ (rows|records)", re.I)
 RULE = re.compile(r"[-=_+| ]+")
 NUMBER = re.compile(r"[-+]?[\d.,' :%]+")
+STATED_UNIT = re.compile(
+    r"(?:times?|durations?|values?|zeiten) (?:are )?in (\w+)|[(\[](?:in )?(\w+)[)\]]|(?:^|[-–,:] )(minutes|seconds)$"
+)
 CLOSING_ROWS = 4  # among which a total with no label is looked for
 NOTHING = frozenset(("", "-", "–", "—", "--", "n/a", "n.a.", "na", "none", "null", "nan", "nat"))
 
@@ -59,6 +62,16 @@ class Block:
     fixed: dict[str, tuple[object, Place]] = field(default_factory=dict)  # values that a header gives to all rows
     extras: dict[int, str] = field(default_factory=dict)  # the planner's own columns, by position
     captions: tuple[str, ...] = ()  # texts that may name the machine of these changeovers
+    titles: list[str] = field(default_factory=list)  # the texts above and below the table
+    steps_by_row: bool = False  # there is no step column, and each row is the next step
+
+    def has_one_row_each(self) -> bool:
+        """Whether no product, or no order, has two rows."""
+        position = self.fields[self.table.required[0]].position
+        return len({line.text(position) for line in self.lines}) == len(self.lines)
+
+    def holds_numbers(self, position: int) -> bool:
+        return any(line.text(position)[:1].isdigit() for line in self.lines)
 
     def header_place(self, column: str) -> Place:
         return self.grid.place(self.header_row, self.fields[column].position)
@@ -77,9 +90,7 @@ def filled_lines(grid: Grid, first: int = 0) -> Iterator[Line]:
 def stated_unit(texts: Iterable[str]) -> TimeUnit | None:
     """The unit in a caption such as "All times in minutes" or "Cleaning (h)"."""
     for text in texts:
-        for pair in re.findall(
-            r"(?:times?|durations?|values?|zeiten) (?:are )?in (\w+)|[(\[](?:in )?(\w+)[)\]]", text.lower()
-        ):
+        for pair in STATED_UNIT.findall(text.lower()):
             if (word := "".join(pair)) in UNITS and (len(word) > 1 or word == "h"):
                 return UNITS[word]
     return None
@@ -111,13 +122,14 @@ def data_lines(block: Block, titles: list[Line], findings: Findings) -> list[Lin
             skipped.setdefault(reason, []).append(line.number)
         else:
             kept.append(line)
+    for number in (*skipped.get("footer", ()), *skipped.get("note", ())):
+        block.titles += Line(number, grid.rows[number - 1]).filled().values()
     if titles:
         skipped["title"] = [line.number for line in titles]
     block.reading.notes += [f"skipped as {reason}: {_rows(numbers)}" for reason, numbers in skipped.items()]
     for number in skipped.get("note", ()):
         text = next(iter(Line(number, grid.rows[number - 1]).filled().values()))
         findings.warn(grid.place(number), f'"{text[:60]}" stands alone in its row, and was skipped as a note.')
-    _check_width(grid, header, kept, findings)
     return kept
 
 
@@ -158,15 +170,16 @@ def _is_sum(line: Line, position: int, above: list[Line]) -> bool:
     return len(parts) > 1 and math.isclose(total, sum(parts), rel_tol=1e-4)
 
 
-def _check_width(grid: Grid, header: Line, lines: list[Line], findings: Findings) -> None:
-    headed = header.filled()
+def check_width(block: Block, headed: dict[int, str], findings: Findings) -> None:
+    """Report cells that have no header. In a text file, they show a separator that stands inside a value."""
+    grid, lines = block.grid, block.lines
     width = max(headed) + 1
     loose = [
         position for position in range(max((len(line.cells) for line in lines), default=0)) if position not in headed
     ]
     for position in loose:
         strays = [line for line in lines if line.cell(position) != "" and line.text(position)]
-        if grid.separator and position >= max(width, len(header.cells)):
+        if grid.separator and position >= max(width, len(grid.rows[block.header_row - 1])):
             for line in strays:
                 findings.error(
                     grid.place(line.number),

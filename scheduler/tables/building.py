@@ -22,13 +22,12 @@ from scheduler.plant.model import (
 )
 from scheduler.tables import limits
 from scheduler.tables.cells import Instant
-from scheduler.tables.headers import squashed
 from scheduler.tables.numbers import significant
 from scheduler.tables.problems import Findings, Place
 from scheduler.tables.records import Record, Records
+from scheduler.tables.statuses import is_cancelled
 from scheduler.tables.timeline import Timeline, plan_start
 
-CANCELLED = {"cancelled", "canceled", "cancel", "storniert"}
 STAND_IN_STEP = -(10**15)  # for a step that could not be read; with the row added, it repeats no other
 # A table that could not be read makes these cross-checks pointless.
 DEPENDS = {
@@ -162,7 +161,7 @@ def _order(record: Record, timeline: Timeline) -> Order | None:
     if "order" not in values:
         return None
     status = values.get("status", "")
-    cancelled = bool(status) and squashed(status) in CANCELLED
+    cancelled = is_cancelled(status)
     return Order(
         name=values["order"],
         product=values.get("product", values["order"]),
@@ -268,6 +267,8 @@ def _downtime(record: Record, timeline: Timeline) -> Downtime | None:
     start, end = _down(timeline.of(record, "from")), timeline.of(record, "to", day_end=True)
     if start is None or end is None:
         return None
+    if "duration" in record.values and record.place("to") == record.place("from"):
+        end = start + record.values["duration"]
     return Downtime(start=start, end=_up(end), **_given(record, "machine", "reason"))
 
 

@@ -12,9 +12,9 @@ from zoneinfo import available_timezones
 from scheduler.plant.clock import UNIT_SECONDS, TimeUnit
 from scheduler.plant.consistency import timezone_problem
 from scheduler.tables.blocks import NOTHING
-from scheduler.tables.dates import parse_date, parse_days, parse_time_of_day
+from scheduler.tables.dates import TIME_SPAN, parse_date, parse_days, parse_time_of_day
 from scheduler.tables.grids import EPOCH_1900, Cell, Unreadable, error_cell, shown
-from scheduler.tables.headers import UNITS, Field, squashed, words
+from scheduler.tables.headers import SPAN, UNITS, Field, squashed, words
 from scheduler.tables.numbers import (
     Ambiguous,
     BadValue,
@@ -24,6 +24,7 @@ from scheduler.tables.numbers import (
     parse_rate,
     parse_step,
     signed_duration,
+    significant,
     time_cell_seconds,
 )
 from scheduler.tables.options import DateOrder
@@ -43,6 +44,7 @@ RESULTS = {
     **dict.fromkeys(("scrapped", "scrap", "ausschuss"), "scrapped"),
     **dict.fromkeys(("rework", "reworked", "redo", "nacharbeit"), "rework"),
 }
+DITTO = ('"', "''", "〃", "”", "„", '-"-', "ditto")
 SERIALS = range(36526, 73051)  # Excel's day numbers of the years 2000 to 2099
 FIVE_YEARS_OF_HOURS = 43900
 
@@ -87,6 +89,8 @@ class CellReader:
 
     def name(self, cell: Cell) -> str | None:
         text = shown(cell)
+        if text.casefold() in DITTO:
+            raise BadValue("is a ditto mark. Write the name out.")
         if isinstance(cell, date | time | timedelta):
             self.doubt = "is a date or time, not a name. If Excel changed it, format the column as text and retype it."
         elif re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
@@ -111,6 +115,13 @@ class CellReader:
                 return datetime.combine(day, time.fromisoformat(text[-6:])) if len(text) > 8 else day
         if ":" in text and self.has_start:
             raise BadValue("has no readable date. Write it like 2027-03-25 14:30.")
+        if ":" in text:
+            self.doubt = "was read as hours and minutes after the start, not as a time of day."
+        elif (self.has_start or self._says_date) and not self.field.unit:
+            if re.fullmatch(r"[0-3]?\d\.[01]\d", text):
+                self.doubt = f"was read as {self.unit} after the start. If it is a date, add its year."
+            elif text == "0" and self.field.column.name in ("due", "deadline", "available_until"):
+                self.doubt = "was read as the very start of the plan. For no date, leave the cell empty."
         try:
             seconds = signed_duration(cell, self.mark, self.unit)
         except Ambiguous:
@@ -136,8 +147,21 @@ class CellReader:
             self.doubt = f"was read as {self.unit} after the start. If it means {moment:%Y-%m-%d}, format it as a date."
         return None
 
-    def duration(self, cell: Cell) -> float:
+    def clock(self, cell: Cell) -> int:
+        span = TIME_SPAN.fullmatch(shown(cell)) if isinstance(cell, str) else None
+        if self.field.remark != SPAN:
+            return parse_time_of_day(cell)
+        if span is None:
+            raise BadValue('is not one span of opening hours. Write it like "06:00-14:00", with a row for each shift.')
+        return parse_time_of_day(span[1 if self.field.column.name == "from" else 2])
+
+    def duration(self, cell: Cell) -> float | None:
+        if self.field.is_speed:
+            speed = parse_amount(cell, self.mark)
+            return parse_duration(1 / speed, self.mark, self.unit) if speed else None
         seconds = parse_duration(cell, self.mark, self.unit)
+        if self.field.pieces > 1:
+            seconds = significant(seconds / self.field.pieces)
         if isinstance(cell, str) and cell.count(":") == 1:
             if self.field.remark == "mm ss":
                 return seconds / 60
@@ -194,7 +218,7 @@ _READERS: dict[str, Callable[[CellReader, Cell], object]] = {
     "duration": CellReader.duration,
     "instant": CellReader.instant,
     "days": lambda _, cell: parse_days(cell),
-    "clock": lambda _, cell: parse_time_of_day(cell),
+    "clock": CellReader.clock,
     "flag": _word(FLAGS, "yes or no"),
     "result": _word(RESULTS, "ok, scrapped or rework"),
     "unit": _word(UNITS, "seconds, minutes, hours or days"),

@@ -43,6 +43,7 @@ _TIME = (
     r" ?(?P<half>[ap]\.?m?\.?)?(?: ?uhr| ?h)?"
 )
 TIME_OF_DAY = re.compile(_TIME)
+TIME_SPAN = re.compile(r"(\d[\d:.apm ]*?) ?(?:[-–]|to|bis) ?(\d[\d:.apm ]*)", re.IGNORECASE)
 TIME_AND_OFFSET = re.compile(_TIME + r" ?(?P<offset>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?")
 _REST = r"(?:\.?(?:t|,? (?:at )?)(?P<rest>.+)|\.)?"
 YEAR_FIRST = re.compile(r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)日?" + _REST)

@@ -1,6 +1,7 @@
 """Warnings about a plant that is valid but probably not what the planner meant."""
 
 import math
+import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 from itertools import pairwise, permutations
@@ -9,13 +10,16 @@ from statistics import median
 from scheduler.plant.calendars import OpenTime, open_times
 from scheduler.plant.consistency import Steps, Suggester, steps_by_product
 from scheduler.plant.model import ANY_PRODUCT, Order, Plant, Routing
+from scheduler.tables.blocks import Block
 from scheduler.tables.building import Built
 from scheduler.tables.headers import split_header, squashed
+from scheduler.tables.names import LIST_MARKS
 from scheduler.tables.problems import Problem
+from scheduler.tables.recognition import WORK
+from scheduler.tables.statuses import sounds_finished
 
 OUTLIER = 1000  # times the usual duration
-FINISHED = {"done", "closed", "complete", "completed", "finished", "shipped", "delivered", "deleted", "void", "teco"}
-FINISHED |= {"onhold", "hold", "blocked", "erledigt", "abgeschlossen"}
+RUN_TIMES = ("runtime", "run", "machinetime", "standardtime", "stdtime")
 LOOK_AHEAD = 60 * 86400  # past the last due date, so that most late ends can still be dated
 
 
@@ -23,16 +27,16 @@ def doubts(built: Built) -> Iterator[Problem]:
     steps = steps_by_product(built.plant)
     yield from _statuses(built)
     yield from _durations(built)
+    yield from _per_piece_or_order(built)
     yield from _unused_names(built, steps)
     yield from _stray_steps(built, steps)
     yield from _hopeless_orders(built, steps)
 
 
 def _statuses(built: Built) -> Iterator[Problem]:
-    suggest = Suggester(["cancelled"])
     for order, record in zip(built.plant.orders, built.origins["orders"], strict=True):
         status = order.extra.get("status")
-        if status and (squashed(status) in FINISHED or suggest(status)):
+        if status and sounds_finished(status):
             message = f'order "{order.name}" is planned, although its status is "{status}".'
             yield Problem(record.place("status"), f'{message} Only "cancelled" takes an order out.')
 
@@ -51,27 +55,57 @@ def _durations(built: Built) -> Iterator[Problem]:
             if length >= OUTLIER * usual:
                 message = f"{column} {say(length)} is {length / usual:,.0f} times the usual {say(usual)}."
                 yield Problem(record.place(column), f"{message} Is it in another unit?")
-    has_quantities = any(order.quantity != 1 for order in plant.orders)
-    per_unit = any(row.duration_per_unit for row in plant.routings)
-    headers = set()
     for row, record in zip(plant.routings, built.origins["routings"], strict=True):
-        if not {"duration", "duration_per_unit", "setup"} & record.values.keys():
+        if not WORK & record.values.keys():
             yield Problem(record.place("duration"), "duration is empty, so the step takes no time. Write 0 if so.")
         if row.max_wait is None and (most := plant.settings.max_wait) is not None and row.min_wait > most:
             message = f"min_wait {say(row.min_wait)} is longer than the setting max_wait, {say(most)}."
             yield Problem(record.place("min_wait"), f"{message} Give this step a max_wait of its own.")
-        if has_quantities and not per_unit and record.block not in headers and record.block.table.name == "routings":
-            headers.add(record.block)
-            found = record.block.fields.get("duration")
-            if found and split_header(found.header).stem in (
-                "runtime",
-                "run",
-                "machinetime",
-                "standardtime",
-                "stdtime",
-            ):
-                message = f'"{found.header}" was read as the time for a whole order, whatever its quantity.'
-                yield Problem(record.block.header_place("duration"), f'{message} If it is per piece, add "per unit".')
+
+
+def assumed_units(blocks: list[Block]) -> Iterator[Problem]:
+    """Where no time_unit is set and some columns say minutes, one that says nothing may not mean hours."""
+    columns = [(block, found) for block in blocks for found in block.fields.values() if found.column.kind == "duration"]
+    stated = {block.grid: found for block, found in columns if found.unit not in (None, "hours") and not found.is_speed}
+    told = set()
+    for block, found in columns:
+        if not stated or found.unit or found.unit_position is not None or (block.grid, found.header) in told:
+            continue
+        # A sheet with our own column names was most likely written with our own default in mind.
+        if found.header == found.column.name and block.grid not in stated:
+            continue
+        if any(re.fullmatch(r"[0.,]*[1-9][\d.,]*", line.text(found.position)) for line in block.lines):
+            told.add((block.grid, found.header))
+            other = stated.get(block.grid) or next(iter(stated.values()))
+            message = f'"{found.header}" names no unit and was read in hours, while "{other.header}" is in'
+            yield Problem(
+                block.header_place(found.column.name), f"{message} {other.unit}. Add its unit, or set time_unit."
+            )
+
+
+def _per_piece_or_order(built: Built) -> Iterator[Problem]:
+    """A "run time" or "cycle time" is per piece in one plant and per batch in the next."""
+    plant = built.plant
+    has_quantities = any(order.quantity != 1 for order in plant.orders)
+    per_unit = [row.duration_per_unit for row in plant.routings if row.duration_per_unit]
+    for block in dict.fromkeys(record.block for record in built.origins["routings"]):
+        whole, each = block.fields.get("duration"), block.fields.get("duration_per_unit")
+        if whole and has_quantities and not per_unit and block.table.name == "routings":
+            if split_header(whole.header).stem in RUN_TIMES:
+                message = f'"{whole.header}" was read as the time for a whole order, whatever its quantity.'
+                yield Problem(block.header_place("duration"), f'{message} If it is per piece, add "per unit".')
+        elif each and per_unit:
+            place = block.header_place("duration_per_unit")
+            if not any("quantity" in record.values for record in built.origins["orders"]):
+                yield Problem(
+                    place, f'"{each.header}" is per piece, but no order has a quantity, so each is one piece.'
+                )
+            elif whole and split_header(whole.header).stem != "duration" and whole.remark != "fixed":
+                message = f'"{each.header}" is for each piece, and "{whole.header}" was added to it for each order.'
+                yield Problem(place, f"{message} If both describe the same work, delete one.")
+            elif has_quantities and not each.pieces and median(per_unit) >= 3600:
+                message = f'"{each.header}" was read as the time for each piece.'
+                yield Problem(place, f'{message} If it is for a whole order, rename it "duration".')
 
 
 def _unused_names(built: Built, steps: Steps) -> Iterator[Problem]:
@@ -92,6 +126,10 @@ def _unused_names(built: Built, steps: Steps) -> Iterator[Problem]:
         name = machine.initial_product or ""
         if name and name not in products | sources:
             yield Problem(record.place("initial_product"), f'initial_product "{name}" is no product.{suggest(name)}')
+        groups = LIST_MARKS.split(machine.group or "")
+        if len(groups) > 1 and any(group in plant.members for group in groups):
+            message = f'"{machine.group}" was read as the name of one group, since a machine has only one.'
+            yield Problem(record.place("group"), f"{message} For its other work, name the machine in the routings.")
     calendars = {machine.calendar for machine in plant.machines}
     if plant.shifts and not any(calendars):
         message = "no machine has a calendar, so all are always open. Name one in the machines table's calendar column."
@@ -117,6 +155,11 @@ def _unused_names(built: Built, steps: Steps) -> Iterator[Problem]:
 
 def _lone_machines(built: Built) -> Iterator[Problem]:
     """Without a machines table, a misspelled name is one more machine."""
+    headed = [record for record in built.origins["routings"] if "machine" in record.block.fixed]
+    if headed:
+        names = ", ".join(f'"{name}"' for name in dict.fromkeys(record.values.get("machine") for record in headed))
+        message = f"these columns were read as machines: {names[:300]}. To be sure, list them in a machines table."
+        yield Problem(headed[0].place("machine"), message)
     by_letters: dict[str, str] = {}
     told = set()
     for row, record in zip(built.plant.routings, built.origins["routings"], strict=True):

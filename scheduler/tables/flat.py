@@ -8,6 +8,7 @@ from scheduler.plant.model import Changeover, Plant
 from scheduler.tables.problems import Findings, Place
 from scheduler.tables.records import Record, Records
 from scheduler.tables.schema import ORDERS, ROUTINGS
+from scheduler.tables.statuses import is_cancelled, sounds_finished
 
 ORDER_COLUMNS = [column.name for column in ORDERS.columns]
 STEP_COLUMNS = [column.name for column in ROUTINGS.columns if column.name != "product"]
@@ -30,6 +31,7 @@ def split_flat(records: Records, findings: Findings) -> dict[str, str]:
     known: dict[tuple[str, frozenset[tuple[object, ...]]], str] = {}
     variants = {}
     for name, rows in by_order.items():
+        rows = _without_cancelled_steps(rows, findings)
         order = _order_of(rows, findings)
         if name in listed:
             listed[name].values = order.values | listed[name].values
@@ -50,6 +52,21 @@ def split_flat(records: Records, findings: Findings) -> dict[str, str]:
     return variants
 
 
+def _without_cancelled_steps(rows: list[Record], findings: Findings) -> list[Record]:
+    """A status that differs between the rows of an order is that of each step."""
+    if len({row.values["status"] for row in rows if "status" in row.values}) < 2:
+        return rows
+    kept = [row for row in rows if not is_cancelled(row.values.get("status", ""))] or rows
+    for row in rows:
+        step, status = f'step {row.values.get("step")} of "{row.values["order"]}"', row.values.get("status", "")
+        if row not in kept:
+            findings.warn(row.place("status"), f"{step} is cancelled, and was left out. Its other steps are planned.")
+        elif sounds_finished(status) and not is_cancelled(status):
+            message = f'{step} is planned, although its status is "{status}".'
+            findings.warn(row.place("status"), f"{message} Delete its row, or report it in a progress table.")
+    return kept
+
+
 def _order_of(rows: list[Record], findings: Findings) -> Record:
     rows = sorted(rows, key=lambda row: row.values.get("step", 0))
     order = Record(rows[0].block, rows[0].row, {}, rows[0].unreadable)
@@ -61,7 +78,9 @@ def _order_of(rows: list[Record], findings: Findings) -> Record:
         order.values[column] = chosen.values[column]
         if other := next((row for row in given if row.values[column] != chosen.values[column]), None):
             differs = f'{column} differs from that in row {chosen.row}, of the same order "{other.values["order"]}"'
-            if column in ("due", "deadline", "release", "status"):
+            if column == "status":
+                continue
+            if column in ("due", "deadline", "release"):
                 findings.warn(other.place(column), f"{differs}. That of step {chosen.values.get('step')} counts.")
             else:
                 findings.error(other.place(column), f"{differs}. Give an order one {column}.")

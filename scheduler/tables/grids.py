@@ -1,15 +1,29 @@
 """A sheet or text file as plain rows of cells, before anything is known about its meaning."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
+from scheduler.plant.clock import TimeUnit
 from scheduler.tables import limits
 from scheduler.tables.problems import Place
 
 
 class Percentage(float):
     """A number that its cell shows as a percentage: 0.02 shown as 2%."""
+
+
+class Measured(float):
+    """A number whose cell format adds a unit of time: 90 shown as "90 min"."""
+
+    unit: TimeUnit
+
+    @classmethod
+    def of(cls, number: float, unit: TimeUnit) -> "Measured":
+        measured = cls(number)
+        measured.unit = unit
+        return measured
 
 
 class Unreadable(NamedTuple):
@@ -45,6 +59,7 @@ class Grid:
     hidden_rows: int = 0
     epoch: datetime = EPOCH_1900  # the day that Excel numbers 0
     doubts: list[str] = field(default_factory=list)
+    merged_across: list[tuple[Corner, Corner]] = field(default_factory=list)
 
     def place(self, row: int | None = None, index: int | None = None) -> Place:
         """`row` counts from 1 as in Excel; `index` is the cell's position in its row."""
@@ -58,6 +73,17 @@ class Grid:
         for cells in self.rows[top + 1 : last[0] + 1]:
             cells.extend([""] * (column + 1 - len(cells)))
             cells[column] = self.rows[top][column]
+        if last[1] > column:
+            self.merged_across.append((first, last))
+
+    def spread_across(self, positions: Collection[int], header_row: int) -> None:
+        """Repeat merged cells across these columns too, where each column stands for a machine, a product or a day."""
+        for (top, left), (bottom, right) in self.merged_across:
+            if top >= header_row and left in positions:
+                for cells in self.rows[top : bottom + 1]:
+                    for position in (at for at in positions if left < at <= right):
+                        cells.extend([""] * (position + 1 - len(cells)))
+                        cells[position] = cells[left]
 
 
 def error_cell(code: str) -> Unreadable:

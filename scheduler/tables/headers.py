@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import cache, lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from scheduler.plant.clock import TimeUnit
@@ -17,9 +18,16 @@ _UNIT_WORDS: dict[TimeUnit, str] = {
 }
 UNITS: dict[str, TimeUnit] = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 NAME_ENDINGS = ("no", "nr", "num", "number", "nummer", "id", "code", "ref", "name")
-PER_UNIT = re.compile(r"(/|\bper\b|\bpro\b|\bje\b) ?(units?|pieces?|pcs?|parts?|items?|ea|each|stk|stuck)\b")
+ENDINGS = {"name": NAME_ENDINGS, "step": NAME_ENDINGS, "instant": ("date", "datetime", "time")}
+BEGINNINGS = {"duration": ("est", "estimated", "planned", "std", "standard")}
+_PER = r"(?:/|\bper\b|\bpro\b|\bje\b) ?"
+_PIECES = r"(?:(?:unit|piece|pc|part|item|tablet|bottle|pack|case)s?|ea|each|stk|stuck|kg|qty)\b"
+PER_UNIT = re.compile(rf"{_PER}(?:(10+(?:[,.]000)*)\b ?(?:{_PIECES})?|{_PIECES})")
+PER_ORDER = re.compile(rf"{_PER}(?:batch|lot|order|job|run)\b")
+SPEED = re.compile(rf"\b{_PIECES} ?{_PER}(\w+)|\b[pu]p(h)\b")
 BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 OWN = " (own)"  # marks a column of the planner's own whose header would otherwise be given a meaning
+SPAN = "span"  # the remark of a column that holds both "from" and "to"
 EXTRA, IGNORE = "extra", "ignore"  # what the config may map a header to, besides a column
 
 
@@ -27,9 +35,10 @@ class Header(NamedTuple):
     whole: str  # letters and digits only
     stem: str  # the same without the unit and what stands in brackets
     unit: TimeUnit | None
-    per_unit: bool
+    pieces: int  # that a time is for; 0 for a whole order
     percent: bool
     remark: str  # what else stands in brackets
+    is_speed: bool = False  # pieces in one `unit`
 
 
 class Field(NamedTuple):
@@ -41,6 +50,9 @@ class Field(NamedTuple):
     unit: TimeUnit | None = None
     percent: bool = False
     remark: str = ""
+    pieces: int = 0
+    is_speed: bool = False
+    unit_position: int | None = None  # of a column that gives the unit row by row
 
 
 def words(text: str) -> list[str]:
@@ -59,7 +71,12 @@ def _plain(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def split_header(text: str) -> Header:
-    plain, per_unit = PER_UNIT.subn(" ", _plain(text[:200]))
+    plain, whole = _plain(text[:200]), squashed(text[:200])
+    if (speed := SPEED.search(plain)) and (per := UNITS.get(speed[1] or speed[2])):
+        return Header(whole, "duration", per, 1, False, "", is_speed=True)
+    per_unit = PER_UNIT.search(plain)
+    pieces = int(squashed(per_unit[1] or "1")) if per_unit else 0
+    plain = PER_ORDER.sub(" ", PER_UNIT.sub(" ", plain))
     inside = [word for part in BRACKETS.findall(plain) for word in words(part) if word != "in"]
     stem = words(BRACKETS.sub(" ", plain))
     percent = "%" in text or bool({"percent", "pct"} & {*inside, *stem})
@@ -71,7 +88,7 @@ def split_header(text: str) -> Header:
         unit = UNITS[stem.pop()]
     if stem[-1:] == ["in"]:
         stem.pop()
-    return Header(squashed(text[:200]), "".join(stem), unit, bool(per_unit), percent, " ".join(inside))
+    return Header(whole, "".join(stem), unit, pieces, percent, " ".join(inside))
 
 
 @cache
@@ -80,12 +97,12 @@ def _ranks(table: Table) -> dict[str, dict[str, float]]:
     ranks: dict[str, dict[str, float]] = {}
     for column in table.columns:
         spellings = [squashed(name) for name in (column.name, *column.synonyms.split(",")) if name]
+        affixes = list(product(("", *BEGINNINGS.get(column.kind, ())), ("", *ENDINGS.get(column.kind, ()))))
         for rank, spelling in enumerate(spellings):
-            endings = ("", *NAME_ENDINGS) if column.kind in ("name", "step") else ("",)
-            for later, ending in enumerate(endings):
+            for later, (beginning, ending) in enumerate(affixes):
                 # A name is the last resort: beside "Item" and "Product name", the item is what other sheets use.
                 claim = rank + later / 100 + 100 * (ending == "name")
-                ranks.setdefault(spelling + ending, {}).setdefault(column.name, claim)
+                ranks.setdefault(beginning + spelling + ending, {}).setdefault(column.name, claim)
     return ranks
 
 
@@ -97,7 +114,7 @@ def claims(table: Table, text: str) -> dict[str, float]:
     if header.whole in ranks:
         return ranks[header.whole]
     found = ranks.get(header.stem or ("duration" if header.unit else ""), {})
-    if header.per_unit:
+    if header.pieces:
         per_unit = "duration_per_unit"
         return {per_unit: 1} if {"duration", per_unit} & found.keys() and "durationperunit" in ranks else {}
     kinds = {name: table.column(name).kind for name in found}
@@ -134,8 +151,9 @@ def match_headers(table: Table, headers: Mapping[int, str], mapping: Mapping[str
             own, stated = split_header(headers[position]), split_header(told)
             unit = (stated.unit or own.unit) if column.kind in ("duration", "instant") else None
             remark = "" if told and (unit or not stated.remark) else stated.remark or own.remark
+            percent, per = own.percent or stated.percent, stated if stated.pieces else own
             fields[column.name] = Field(
-                column, position, headers[position], unit, own.percent or stated.percent, remark
+                column, position, headers[position], unit, percent, remark, per.pieces, per.is_speed
             )
             taken.add(position)
     return fields

@@ -7,7 +7,7 @@ from itertools import islice
 from scheduler.plant.consistency import Suggester
 from scheduler.tables import limits
 from scheduler.tables.blocks import Block, SheetReading, filled_lines
-from scheduler.tables.columns import setting_blocks, table_blocks
+from scheduler.tables.columns import table_blocks
 from scheduler.tables.grids import Grid
 from scheduler.tables.headers import EXTRA, IGNORE, claims, squashed, words
 from scheduler.tables.matrices import find_matrices, is_evident, matrix_blocks
@@ -22,7 +22,9 @@ from scheduler.tables.recognition import (
     named_heading,
     table_names,
 )
+from scheduler.tables.regions import tables_on
 from scheduler.tables.schema import CHANGEOVERS, FLAT, ROUTINGS, SETTINGS, TABLES, Table
+from scheduler.tables.settings import setting_blocks
 
 NOTES = {"readme", "read", "notes", "note", "help", "info", "instructions", "about", "legend", "hinweise", "lists"}
 MOST_ROWS = {"orders": limits.ORDERS, "machines": limits.MACHINES}
@@ -40,6 +42,7 @@ def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings
     """`sources` holds the sheets of each file or folder that the user named."""
     _check_mapping(options, findings)
     layout = Layout()
+    sources = [[part for grid in grids for part in _parts(grid, options)] for grids in sources]
     names = {grid: _table_by_name(grid, options) for grids in sources for grid in grids}
     has_routings = any(table in (ROUTINGS, FLAT) for table in names.values())
     for grids in sources:
@@ -64,6 +67,12 @@ def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings
     return layout
 
 
+def _parts(grid: Grid, options: InputOptions) -> list[Grid]:
+    if configured_table(grid, options) or set(words(grid.name)) & NOTES:
+        return [grid]
+    return tables_on(grid, _table_by_name(grid, options), options)
+
+
 def _is_empty(grid: Grid) -> bool:
     return next(filled_lines(grid), None) is None
 
@@ -82,7 +91,7 @@ def _blocks(
         return setting_blocks(grid, heading, reading, findings)
     is_list = not heading.missing or ("duration" in heading.fields and len(heading.fields) > 1)
     if heading.table is CHANGEOVERS and not is_list and (matrices := find_matrices(grid)):
-        return matrix_blocks(grid, matrices, reading, caption)
+        return matrix_blocks(grid, matrices, reading, caption, findings)
     blocks = table_blocks(grid, heading, header_mapping(options, heading.table), reading, findings)
     for block in blocks:
         block.captions = (caption,)
@@ -116,7 +125,7 @@ def _guessed_blocks(
         return _blocks(grid, heading, reading, options, findings)
     elif matrices:
         reading.table = table
-        return matrix_blocks(grid, matrices, reading, grid.name)
+        return matrix_blocks(grid, matrices, reading, grid.name, findings)
     elif alone:
         findings.error(place, f"is no table that is known by its name or its headers ({_headers(grid)}). {_NEEDS}")
     elif close := get_close_matches(squashed(grid.name), table_names(), n=1, cutoff=0.8):
@@ -142,7 +151,8 @@ def _headers(grid: Grid) -> str:
 
 def _doubt_sheet(grid: Grid, reading: SheetReading, findings: Findings) -> None:
     for doubt in grid.doubts:
-        if not any(earlier.message[:30] == doubt[:30] for earlier in findings.warnings):
+        # The files of one export share their encoding, and one warning about it is enough.
+        if grid.sheet or not any(earlier.message[:30] == doubt[:30] for earlier in findings.warnings):
             findings.warn(grid.place(), doubt)
     if grid.hidden:
         findings.warn(grid.place(), "is hidden, but was read like any other sheet.")

@@ -15,6 +15,7 @@ from scheduler.tables.schema import CHANGEOVERS
 
 LONGEST_NAME = 3  # words; a longer caption is a title, not a misspelled machine
 EVERY = {"*", "all", "any", "alle", "(all)", "all machines", "other", "others"}
+ALWAYS = {"247", "24x7", "always", "continuous"}
 LIST_MARKS = re.compile(r"\s*[,;|]\s*")
 LOOSE_LIST_MARKS = re.compile(r"\s*[,;|/]\s*|\s+or\s+")
 CAPTION_WORDS = {*UNITS, *words(CHANGEOVERS.synonyms), "changeovers", "from", "to", "von", "nach", "in", "all", "cost"}
@@ -85,15 +86,30 @@ def resolve_names(records: Records, findings: Findings) -> None:
     tables = records.tables
     places = _resolve_machines(tables, findings)
     _place_changeovers(tables, places, findings)
-    calendars = Names()
-    calendars.define(tables["calendars"], "calendar")
-    calendars.refer(tables["machines"], "calendar", findings)
+    _resolve_calendars(tables, findings)
     orders = Names()
     orders.define(tables["orders"], "order")
     orders.refer(tables["flat"], "order", findings)
     orders.define(tables["flat"], "order")
     orders.refer(tables["progress"], "order", findings)
     _resolve_products(tables, findings)
+
+
+def _resolve_calendars(tables: dict[str, list[Record]], findings: Findings) -> None:
+    """A machine that works "Early, Late" gets a calendar of that name with the shifts of both."""
+    calendars, shifts = Names(), tables["calendars"]
+    calendars.define(shifts, "calendar")
+    for record in tables["machines"]:
+        name = record.values.get("calendar")
+        if name is None or calendars.find(name):
+            continue
+        parts = [calendars.find(part) for part in re.split(r"\s*[,;|/+&]\s*|\s+and\s+", name)]
+        if all(parts):
+            shifts += [shift.changed(calendar=name) for shift in shifts if shift.values.get("calendar") in parts]
+            calendars.add(name)
+        elif squashed(name) in ALWAYS:
+            del record.values["calendar"]
+    calendars.refer(tables["machines"], "calendar", findings)
 
 
 def _resolve_machines(tables: dict[str, list[Record]], findings: Findings) -> Names:
@@ -159,12 +175,12 @@ def _split(text: str, known: Names, listed: bool) -> list[str]:
 def _place_changeovers(tables: dict[str, list[Record]], places: Names, findings: Findings) -> None:
     """Give a matrix or list without a machine column the machine that its caption names."""
     by_words = {squashed(name): name for name in sorted(places.exact - {NO_MACHINE})}
-    found: dict[tuple[int, int], str | None] = {}
+    found: dict[tuple[object, ...], str | None] = {}
     suggest, kept = Suggester(sorted(places.exact)), []
     for record in tables["changeovers"]:
         block = record.block
-        if "machine" not in block.fields:
-            key = (id(block.grid), block.header_row)
+        if "machine" not in block.fields and "machine" not in block.fixed:
+            key = (block.grid, block.header_row, block.captions)
             if key not in found:
                 found[key] = _captioned_place(block, by_words, findings)
             if found[key]:

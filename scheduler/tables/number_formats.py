@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from datetime import date, datetime, time
 
-from scheduler.tables.grids import Cell, Percentage
+from scheduler.tables.grids import Cell, Measured, Percentage
+from scheduler.tables.headers import UNITS
 
 Restyle = Callable[[Cell], Cell]
 
@@ -19,4 +20,15 @@ def restyler(number_format: str) -> Restyle | None:
     if "d" in code and "h" in code:
         # With its time on show, midnight is an instant and not a whole day.
         return lambda cell: datetime.combine(cell, time()) if type(cell) is date else cell
+    literal = re.findall(r'"([^"]*)"|\\(.)', number_format.split(";")[0])
+    return suffix_restyler("".join(map("".join, literal)))
+
+
+def suffix_restyler(suffix: str) -> Restyle | None:
+    """For a format that only writes a text after the number."""
+    suffix = suffix.strip(" .").lower()
+    if suffix == "%":
+        return lambda cell: Percentage(cell / 100) if type(cell) is float else cell
+    if unit := UNITS.get(suffix):
+        return lambda cell: Measured.of(cell, unit) if type(cell) is float else cell
     return None

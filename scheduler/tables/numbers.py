@@ -7,14 +7,18 @@ from typing import NamedTuple
 
 from scheduler.plant.clock import UNIT_SECONDS, TimeUnit
 from scheduler.tables import limits
-from scheduler.tables.grids import Cell, Percentage
+from scheduler.tables.grids import Cell, Measured, Percentage
 from scheduler.tables.headers import UNITS
 
 PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '’])(?:\d{2,3}(?P=group))*\d{3}(?:(?!(?P=group))[.,]\d*)?")
 TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 is a thousand and more, or one and a quarter
 DIGITS = re.compile(r"\d[\d.,]*\d")
-CURRENCY = re.compile(r"^(?:[$€£¥]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥]|EUR|USD|GBP|CHF|pcs?\.?|ea|stk\.?)$", re.IGNORECASE)
+CURRENCY = re.compile(
+    r"^(?:[$€£¥]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥]|EUR|USD|GBP|CHF|(?:pcs?|pieces|units|ea|stk?|kg|lbs?|l)\.?)$",
+    re.IGNORECASE,
+)
+NUMBERED_STEP = re.compile(r"(\d{1,9})[ .:–-]+[^\W\d]{2}.*")  # "10 - Saw"
 CLOCK_SPAN = re.compile(r"(?:(\d+) ?(?:d|days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?))?")
 SPAN_PART = re.compile(r"([\d.,]+(?: \d{3})*) ?([a-z]+)\.?(?:,? ?(?:and )?)")
 
@@ -113,6 +117,8 @@ def parse_rate(cell: Cell, mark: DecimalMark, in_percent: bool) -> float:
 def parse_step(cell: Cell, mark: DecimalMark) -> int:
     if isinstance(cell, str) and (labelled := re.fullmatch(r"[^\W\d]+[ .#-]*(\d{1,9})", cell.strip())):
         return int(labelled[1])
+    if isinstance(cell, str) and (described := NUMBERED_STEP.fullmatch(cell.strip())):
+        return int(described[1])
     try:
         number = parse_number(cell, mark)
     except BadValue:
@@ -140,6 +146,8 @@ def parse_duration(cell: Cell, mark: DecimalMark, unit: TimeUnit) -> float:
 def signed_duration(cell: Cell, mark: DecimalMark, unit: TimeUnit) -> float:
     if (seconds := time_cell_seconds(cell)) is not None:
         return seconds
+    if isinstance(cell, Measured):
+        unit = cell.unit
     if isinstance(cell, str) and re.search(r"[:a-df-zA-DF-Z]", cell):
         return _spelled_duration(tidy(cell).lower(), mark)
     try:

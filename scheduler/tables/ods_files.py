@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from scheduler.tables.grids import NEVER_CALCULATED, Cell, Corner, Grid, Percentage, error_cell, require_size
+from scheduler.tables.number_formats import suffix_restyler
 
 TABLE, OFFICE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
@@ -51,8 +52,9 @@ def _cells(row: Element, number: int, merged: list[tuple[Corner, Corner]]) -> li
         if (value := _value(node)) != "":
             require_size("a row", 1, column + repeats)
             cells += [""] * (column - len(cells)) + [value] * repeats
-            if (height := int(node.get(f"{TABLE}number-rows-spanned", 1))) > 1:
-                merged.append(((number, column), (number + height - 1, column)))
+            height, width = (int(node.get(f"{TABLE}number-{side}-spanned", 1)) for side in ("rows", "columns"))
+            if height * width > 1:
+                merged.append(((number, column), (number + height - 1, column + width - 1)))
         column += repeats
     return cells
 
@@ -66,7 +68,9 @@ def _value(node: Element) -> Cell:
         if kind is None and not len(node):
             return NEVER_CALCULATED
     if kind in ("float", "currency"):
-        return text if re.fullmatch(r"0\d+", text) else float(node.attrib[f"{OFFICE}value"])
+        number = float(node.attrib[f"{OFFICE}value"])
+        restyle = suffix_restyler(text.lstrip("0123456789.,- "))
+        return text if re.fullmatch(r"0\d+", text) else restyle(number) if restyle else number
     if kind == "percentage":
         return Percentage(node.attrib[f"{OFFICE}value"])
     if kind == "boolean":

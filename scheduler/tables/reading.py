@@ -13,7 +13,7 @@ from scheduler.tables.blocks import SheetReading
 from scheduler.tables.building import build_plant, check_plant
 from scheduler.tables.cells import CellReader, Instant
 from scheduler.tables.conventions import Conventions, settle_conventions
-from scheduler.tables.doubts import doubts
+from scheduler.tables.doubts import assumed_units, doubts
 from scheduler.tables.flat import split_flat, with_variants
 from scheduler.tables.headers import Field
 from scheduler.tables.layout import Layout, lay_out
@@ -58,6 +58,8 @@ def read_plant(
         check_plant(built, layout.unreadable, Place(name), findings)
         findings.stop_on_errors(name)
         findings.warnings += doubts(built)
+        if not records.setting("time_unit"):
+            findings.warnings += assumed_units(layout.blocks)
         plant = with_variants(built.plant, variants, Place(name), findings) if variants else built.plant
         findings.stop_on_errors(name)
     unset = plant.clock.dated and not records.setting("start")

@@ -1,5 +1,6 @@
 """Which table a sheet holds, and in which row its header stands: by the config, by its name, else by its columns."""
 
+import re
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from scheduler.tables.options import InputOptions
 from scheduler.tables.schema import FLAT, ORDERS, ROUTINGS, TABLES, Table
 
 HEADER_SEARCH = 60  # rows that hold anything
+FIRST_MACHINE = re.compile(r"(machine|resource|workcenter|workcentre)0*1|(op|step)0*1machine")
 WORK = {"duration", "duration_per_unit", "setup"}
 # What a sheet with a name of its own must show, beside the required columns, to be taken for a table.
 EVIDENCE = {
@@ -116,7 +118,7 @@ def guessed_heading(grid: Grid, options: InputOptions) -> Heading | None:
     headings = [find_heading(grid, table, options) for table in TABLES.values()]
     has_steps = any("step" in heading.fields and len(heading.fields) > 2 for heading in headings)
     plausible = [heading for heading in headings if _is_plausible(heading, hints, has_steps)]
-    return max(plausible, key=lambda heading: (len(heading.fields), heading.table.name in hints), default=None)
+    return max(plausible, key=lambda one: (len(one.fields), one.table is FLAT, one.table.name in hints), default=None)
 
 
 def _has_work(heading: Heading) -> bool:
@@ -124,7 +126,8 @@ def _has_work(heading: Heading) -> bool:
     fields = heading.fields.keys()
     if "machine" in fields:
         return bool(WORK & fields)
-    return "step" in fields and len(heading.line.filled()) > len(fields)
+    numbered = any(FIRST_MACHINE.fullmatch(squashed(text)) for text in heading.line.filled().values())
+    return numbered or ("step" in fields and len(heading.line.filled()) > len(fields))
 
 
 def _is_plausible(heading: Heading, hints: set[str], has_steps: bool) -> bool:

@@ -1,20 +1,21 @@
 """Rows with their values read but nothing yet checked across rows. A blank cell has no entry, and no default."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
-from datetime import datetime, time
+from datetime import date, datetime, time
 from itertools import pairwise
 from typing import Any
 
 from scheduler.plant.clock import TimeUnit
-from scheduler.tables.blocks import Block
+from scheduler.tables.blocks import NOTHING, Block
 from scheduler.tables.cells import CellReader
 from scheduler.tables.conventions import Conventions
-from scheduler.tables.grids import Cell, Grid, Unreadable, shown
-from scheduler.tables.headers import Field, squashed
-from scheduler.tables.numbers import Ambiguous, BadValue
+from scheduler.tables.grids import Cell, Grid, Measured, Unreadable, shown
+from scheduler.tables.headers import UNITS, Field, squashed
+from scheduler.tables.numbers import NUMBERED_STEP, Ambiguous, BadValue, significant
 from scheduler.tables.problems import Findings, Place, Problem
-from scheduler.tables.schema import FLAT, ORDERS, ROUTINGS, SETTING_NAMES, Column
+from scheduler.tables.schema import DOWNTIME, FLAT, ORDERS, ROUTINGS, SETTING_NAMES, Column
 
 CURES = {"machine": 'Name one, or write "none" for a step that needs no machine.'}
 
@@ -67,7 +68,10 @@ def read_records(blocks: list[Block], conventions: Conventions, findings: Findin
     for rows in filter(None, sheets.values()):
         rows.sort(key=lambda record: record.row)
         if rows[0].block.table in (ROUTINGS, FLAT):
-            _fill_down(rows, findings)
+            rows = _filled_down(rows, findings)
+            _spread_over_base_quantity(rows, findings)
+        elif rows[0].block.table is DOWNTIME:
+            _end_bare_days(rows)
         require_filled(rows, findings)
         records.tables[rows[0].block.table.name] += rows
     return records
@@ -98,16 +102,15 @@ def block_records(
             findings.error(place, f"the header {problem}")
             return []
     records = [Record(block, line.number, fixed.copy()) for line in block.lines]
-    for name, found in sorted(block.fields.items(), key=lambda entry: entry[0] != "time_unit"):
+    if block.steps_by_row:
+        _number_rows(block, records)
+    for name, found in block.fields.items():
         cells = [line.cell(found.position) for line in block.lines]
         if name == "step" and block.table in (ROUTINGS, FLAT) and _are_stage_names(cells):
             _number_stages(block, cells, records, findings)
-        elif found.column.kind == "duration" and "time_unit" in block.fields and block.table is not SETTING_NAMES:
-            for own in {record.values.get("time_unit") for record in records}:
-                pairs = [pair for pair in zip(cells, records, strict=True) if pair[1].values.get("time_unit") == own]
-                _read_column(
-                    reader(found, own or unit), [pair[0] for pair in pairs], [pair[1] for pair in pairs], findings
-                )
+        elif found.unit_position is not None:
+            for own, (some, theirs) in _by_unit(block, found, records, findings).items():
+                _read_column(reader(found._replace(unit=own or found.unit)), some, theirs, findings)
         else:
             if name in ("due", "deadline") and block.table in (ORDERS, FLAT):
                 cells = _whole_days(block, name, cells, findings)
@@ -120,14 +123,32 @@ def block_records(
     return records
 
 
+def _by_unit(
+    block: Block, found: Field, records: list[Record], findings: Findings
+) -> dict[TimeUnit | None, tuple[list[Cell], list[Record]]]:
+    """The cells and records of a column of durations, by the unit that another column gives each row."""
+    assert found.unit_position is not None
+    groups: dict[TimeUnit | None, tuple[list[Cell], list[Record]]] = defaultdict(lambda: ([], []))
+    is_stated = "time_unit" in block.fields and block.fields["time_unit"].position == found.unit_position
+    for line, record in zip(block.lines, records, strict=True):
+        text = line.text(found.unit_position)
+        unit = UNITS.get(text.casefold().rstrip("."))
+        if unit is None and text.casefold() not in NOTHING and not is_stated:
+            message = f'unit "{text}" is not known. Write seconds, minutes, hours or days.'
+            findings.error(block.grid.place(line.number, found.unit_position), message)
+        groups[unit][0].append(line.cell(found.position))
+        groups[unit][1].append(record)
+    return groups
+
+
 def _read_column(reader: CellReader, cells: list[Cell], records: list[Record], findings: Findings) -> None:
     name = reader.field.column.name
     # The type is part of the key because 1.0, True and 100% are equal in Python.
-    known: dict[tuple[type, Cell], object] = {}
+    known: dict[tuple[object, Cell], object] = {}
     doubted = False
     ambiguous: list[Problem] = []
     for cell, record in zip(cells, records, strict=True):
-        key = (type(cell), cell)
+        key = (cell.unit if isinstance(cell, Measured) else type(cell), cell)
         if key not in known:
             try:
                 known[key] = reader.read(cell)
@@ -167,7 +188,22 @@ def _whole_days(block: Block, name: str, cells: list[Cell], findings: Findings) 
 
 
 def _are_stage_names(cells: list[Cell]) -> bool:
-    return bool(cells) and all(isinstance(cell, str) and cell.strip()[-1:].isalpha() for cell in cells)
+    """Words such as "Mix" and "Coat 2". Not "Op 10" and "Op 20", nor "10 - Saw": those are numbers."""
+    if not cells or not all(isinstance(cell, str) and re.search(r"[^\W\d]", cell) for cell in cells):
+        return False
+    texts = {shown(cell) for cell in cells}
+    if all(NUMBERED_STEP.fullmatch(text) for text in texts):
+        return False
+    return all(text[-1].isalpha() for text in texts) or len({squashed(text).rstrip("0123456789") for text in texts}) > 1
+
+
+def _number_rows(block: Block, records: list[Record]) -> None:
+    owner, last = block.fields[block.table.required[0]].position, ""
+    counts: Counter[str] = Counter()
+    for line, record in zip(block.lines, records, strict=True):
+        last = line.text(owner).casefold() or last
+        counts[last] += 1
+        record.values["step"] = counts[last]
 
 
 def _number_stages(block: Block, cells: list[Cell], records: list[Record], findings: Findings) -> None:
@@ -186,18 +222,49 @@ def _number_stages(block: Block, cells: list[Cell], records: list[Record], findi
     findings.warn(block.header_place("step"), message)
 
 
-def _fill_down(rows: list[Record], findings: Findings) -> None:
-    """Reports print a product or order only on its first row. A step number that falls shows that one is missing."""
+def _filled_down(rows: list[Record], findings: Findings) -> list[Record]:
+    """Reports print a product or order only once, on its first row or on a row of its own; and a step likewise.
+
+    A step number that falls shows that a name is really missing.
+    """
     key = rows[0].block.table.required[0]
-    told = False
+    filled, headings = [], set()
     for above, record in pairwise(rows):
-        if key not in record.values and key not in record.unreadable and key in above.values:
-            if record.values.get("step", -1) >= above.values.get("step", 0):
-                record.values[key] = above.values[key]
-                if not told:
-                    message = f'{key} is empty here, and was taken from the row above: "{above.values[key]}".'
-                    findings.warn(record.place(key), f"{message} The same goes for later rows.")
-                told = True
+        values = record.values
+        if key in values or record.unreadable & {key, "step"} or key not in above.values:
+            continue
+        if "step" not in values and "step" in above.values and "machine" in values:
+            values["step"] = above.values["step"]
+        if values.get("step", -1) >= above.values.get("step", 0):
+            values[key] = above.values[key]
+            filled.append(record)
+            if above.values.keys() == {key}:
+                headings.add(above)
+    if filled:
+        message = f'{key} is empty here, and was taken from the row above: "{filled[0].values[key]}".'
+        findings.warn(filled[0].place(key), f"{message} The same goes for later rows.")
+    return [record for record in rows if record not in headings]
+
+
+def _spread_over_base_quantity(rows: list[Record], findings: Findings) -> None:
+    """ERP routings give a run time for so many pieces, and a setup time for the whole order."""
+    block = rows[0].block
+    if "base_quantity" not in block.fields:
+        return
+    run = "duration_per_unit" if "duration_per_unit" in block.fields else "duration"
+    for record in rows:
+        if (base := record.values.pop("base_quantity", None)) and run in record.values:
+            record.values["duration_per_unit"] = significant(record.values.pop(run) / base)
+    if run in block.fields:
+        message = f'"{block.fields[run].header}" was read as the time for this many pieces, so it grows with the order.'
+        findings.warn(block.header_place("base_quantity"), f"{message} If it does not, delete this column.")
+
+
+def _end_bare_days(rows: list[Record]) -> None:
+    """A holiday of one day needs no end. A machine's downtime does: with none, it may be broken for weeks."""
+    for record in rows:
+        if type(record.values.get("from")) is date and "machine" not in record.values and not record.unreadable:
+            record.values.setdefault("to", record.values["from"])
 
 
 def require_filled(rows: list[Record], findings: Findings) -> None:

@@ -47,7 +47,7 @@ _ORDER = Column(
     "order",
     "name",
     "work order, production order, manufacturing order, shop order, process order, prod order, job, wo, mo, batch, "
-    "lot, auftrag, fertigungsauftrag, auftragsnummer, sales order, po",
+    "lot, ordre, auftrag, fertigungsauftrag, auftragsnummer, sales order, po",
     required=True,
 )
 _PRODUCT = Column(
@@ -56,8 +56,8 @@ _PRODUCT = Column(
 _STEP = Column(
     "step",
     "step",
-    "operation no, operation number, op no, operation seq, operation sequence, op seq, oper seq, sequence, seq, "
-    "operation, op, oper, opr, activity, stage, task, vorgang, arbeitsgang, schritt",
+    "operation no, operation number, op no, operation seq, operation sequence, op seq, oper seq, opr seq, sequence, "
+    "seq, operation, op, oper, opr, activity, stage, task, vorgang, arbeitsgang, schritt",
     required=True,
 )
 _CENTRES = "work center, work centre, work ctr, wc, arbeitsplatz"
@@ -65,7 +65,7 @@ _MACHINE = Column(
     "machine",
     "name",
     f"resource, equipment, workstation, maschine, machines, eligible machines, allowed machines, {_CENTRES}, "
-    "machine group, resource group, machine or group, station, line, unit",
+    "machine group, resource group, resource grp, machine or group, station, line, unit",
     required=True,
 )
 _PLACE = _MACHINE._replace(synonyms=_MACHINE.synonyms + ", group, stage", required=False)
@@ -73,7 +73,12 @@ _START = Column("start", "instant", "actual start, started, start time, start da
 _END = Column("end", "instant", "actual end, actual finish, finish, finished, ended, end time, end date, to, ende")
 
 _ORDER_DETAILS = (
-    Column("quantity", "number", "qty, order quantity, order qty, planned quantity, planned qty, pieces, pcs, menge"),
+    Column(
+        "quantity",
+        "number",
+        "qty, order quantity, order qty, planned quantity, planned qty, prod qty, quantity to produce, make qty, "
+        "pieces, pcs, menge, quantité",
+    ),
     Column(
         "release",
         "instant",
@@ -85,22 +90,24 @@ _ORDER_DETAILS = (
         "instant",
         "due date, due time, due by, date due, required date, req date, need date, need by, need by date, "
         "promise date, promised date, delivery date, requested date, ship date, basic finish date, finish date, "
-        "liefertermin, termin",
+        "del date, req due date, liefertermin, termin, date de livraison",
     ),
     Column("deadline", "instant", "hard deadline, deadline date, latest end, latest finish, must finish by"),
     Column("weight", "number", "lateness weight, tardiness weight, late weight, priority weight, late penalty"),
     Column("earliness_weight", "number", "early weight, earliness penalty, early penalty"),
-    Column("status", "text", "order status"),
+    Column("status", "text", "order status, job status, state, system status"),
 )
 _STEP_DETAILS = (
     Column(
         "duration",
         "duration",
         "processing time, process time, proc time, run time, operation time, op time, machine time, standard time, "
-        "std time, time, run, processing, work, standard, std, planned, estimated, est, dauer, bearbeitungszeit",
+        "std time, time, run, processing, work, standard, std, planned, estimated, est, production time, production, "
+        "prod, machine hours, machine hrs, machine minutes, dauer, bearbeitungszeit",
     ),
     Column("duration_per_unit", "duration", "cycle time, unit time, piece time, stückzeit"),
-    Column("setup", "duration", "setup time, setup duration, rüstzeit"),
+    Column("setup", "duration", "setup time, setup duration, set, rüstzeit"),
+    Column("base_quantity", "number", "base qty, basismenge"),
     Column("time_unit", "unit", "duration unit, time uom, zeiteinheit"),
     Column("alternatives", "name", "alternative, alternative machine, alternate machine, alt machine, alt work center"),
     Column("cost", "number", "operation cost, operating cost, routing cost, kosten"),
@@ -131,7 +138,7 @@ MACHINES = Table(
         _MACHINE,
         Column("group", "name", f"machine group, resource group, pool, {_CENTRES}, stage, gruppe"),
         Column("calendar", "name", "shift calendar, shift pattern, shift model, shifts, shift, kalender"),
-        Column("available_from", "instant", "available, from"),
+        Column("available_from", "instant", "from"),
         Column("available_until", "instant", "available to, until, to"),
         Column("initial_product", "name", "current product, last product, set up for, initial setup"),
     ),
@@ -177,7 +184,8 @@ DOWNTIME = Table(
         _PLACE,
         Column("from", "instant", "start, start date, start time, from date, begin, date, von, datum", True),
         Column("to", "instant", "end, end date, end time, to date, until, finish, bis", True),
-        Column("reason", "text", "description, cause, holiday, comment, note, notes, grund"),
+        Column("duration", "duration"),
+        Column("reason", "text", "description, cause, holiday, name, comment, note, notes, grund"),
     ),
 )
 PROGRESS = Table(

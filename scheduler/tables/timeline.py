@@ -19,7 +19,7 @@ class Timeline:
     def __init__(self, clock: Clock, findings: Findings) -> None:
         self.clock, self._findings = clock, findings
         self._known: dict[tuple[Instant, bool], float] = {}
-        self._told_never = False
+        self._told_never = self._told_offset = False
 
     def of(self, record: Record, column: str, day_end: bool = False) -> float | None:
         """The instant in a cell. `day_end` makes a bare date the end of that day."""
@@ -58,6 +58,10 @@ class Timeline:
             return math.copysign(math.inf, value.year - 2000)
         if isinstance(value, datetime):
             doubt_clock_change(value, self.clock.timezone, place, column, self._findings)
+            if value.utcoffset() and not self.clock.timezone and not self._told_offset:
+                self._told_offset = True
+                message = f'{column} "{value.isoformat(" ", "minutes")}" was turned into UTC, as no timezone is set.'
+                self._findings.warn(place, f"{message} Set one, so that shifts and other times match it.")
         return round(self.clock.seconds(as_moment(value, day_end)), 3)
 
 

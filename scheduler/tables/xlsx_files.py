@@ -3,7 +3,7 @@
 import io
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import cast
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -25,7 +25,7 @@ FORMULA_CELL = re.compile(
 
 def xlsx_grids(file: str, data: bytes, archive: ZipFile) -> Iterator[Grid]:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    parts, styles = _sheet_parts(archive, book), _styles(archive)
+    parts, (styles, struck) = _sheet_parts(archive, book), _styles(archive)
     # Libraries that cannot calculate store 0 for every formula, and ask Excel to calculate on opening.
     pending = any(node.get("fullCalcOnLoad") in ("1", "true") for node in book.iterfind("{*}calcPr"))
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
@@ -40,7 +40,12 @@ def xlsx_grids(file: str, data: bytes, archive: ZipFile) -> Iterator[Grid]:
             if any(node.get("date1904") in ("1", "true") for node in book.iterfind("{*}workbookPr")):
                 grid.epoch = EPOCH_1904
             grid.hidden_rows = len(re.findall(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"[^>]*(?<!/)>', xml))
-            _apply_styles(grid, xml, styles)
+            for style, (row, column) in _styled_cells(grid, xml, styles):
+                rows[row][column] = styles[style](rows[row][column])
+            if crossed := {row + 1 for _, (row, column) in _styled_cells(grid, xml, struck) if rows[row][column] != ""}:
+                more = f" and {len(crossed) - 1:,} more" * (len(crossed) > 1)
+                where = f"has struck-through cells in row {min(crossed)}{more}."
+                grid.doubts.append(f"{where} They were read too: delete what does not count.")
             for (row, column), cell in _unreadable_cells(xml, pending):
                 require_size(about.name, row + 1, column + 1)
                 rows.extend([] for _ in range(row + 1 - len(rows)))
@@ -62,14 +67,24 @@ def _sheet_parts(archive: ZipFile, book: ElementTree.Element) -> dict[str, str]:
     }
 
 
-def _styles(archive: ZipFile) -> dict[bytes, Restyle]:
+def _styles(archive: ZipFile) -> tuple[dict[bytes, Restyle], set[bytes]]:
+    """By their numbers, the styles that change a cell's meaning, and those that strike it through."""
     if "xl/styles.xml" not in archive.namelist():
-        return {}
+        return {}, set()
     root = ElementTree.fromstring(archive.read("xl/styles.xml"))
     own = {node.get("numFmtId", ""): node.get("formatCode", "") for node in root.iterfind("{*}numFmts/{*}numFmt")}
     formats = BUILT_IN_FORMATS | own
-    codes = (formats.get(style.get("numFmtId", ""), "") for style in root.iterfind("{*}cellXfs/{*}xf"))
-    return {b"%d" % number: restyle for number, code in enumerate(codes) if (restyle := restyler(code))}
+    styles = {b"%d" % number: style for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))}
+    codes = {number: formats.get(style.get("numFmtId", ""), "") for number, style in styles.items()}
+    struck_fonts = {
+        str(number)
+        for number, font in enumerate(root.iterfind("{*}fonts/{*}font"))
+        if any(node.get("val", "1") in ("1", "true") for node in font.iterfind("{*}strike"))
+    }
+    return (
+        {number: restyle for number, code in codes.items() if (restyle := restyler(code))},
+        {number for number, style in styles.items() if style.get("fontId") in struck_fonts},
+    )
 
 
 def _corner(attributes: bytes) -> Corner | None:
@@ -97,14 +112,14 @@ def _require_modest_extent(sheet: str, xml: bytes) -> None:
     require_size(sheet, last_row, max(map(_column_number, letters)))
 
 
-def _apply_styles(grid: Grid, xml: bytes, styles: dict[bytes, Restyle]) -> None:
+def _styled_cells(grid: Grid, xml: bytes, styles: Collection[bytes]) -> Iterator[tuple[bytes, Corner]]:
     if not styles:
         return
     for cell in re.finditer(rb"""<(?:\w+:)?c(?=[^>]*\ss=["'](%b)["'])(\s[^>]*)""" % b"|".join(styles), xml):
         if corner := _corner(cell[2]):
             row, column = corner
             if row < len(grid.rows) and column < len(grid.rows[row]):
-                grid.rows[row][column] = styles[cell[1]](grid.rows[row][column])
+                yield cell[1], corner
 
 
 def _unreadable_cells(xml: bytes, pending: bool) -> Iterator[tuple[Corner, Cell]]:
