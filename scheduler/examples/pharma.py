@@ -43,14 +43,14 @@ DEMAND = (
     ("Metformin 850 mg", 2, 3, 3, "Hospital tender"),
     ("Amlodipine 5 mg", 2, 4, 1, "Domestic"),
     ("Ibuprofen 400 mg", 3, 5, 1, "Export"),
-    ("Atorvastatin 20 mg", 2, 5, 3, "Hospital tender"),
-    ("Metformin 500 mg", 3, 8, 2, "Domestic"),
-    ("Paracetamol 1000 mg", 2, 8, 1, "Export"),
-    ("Amlodipine 10 mg", 3, 9, 2, "Export"),
-    ("Ibuprofen 200 mg", 3, 10, 1, "Domestic"),
-    ("Atorvastatin 40 mg", 3, 11, 2, "Domestic"),
-    ("Paracetamol 500 mg", 3, 12, 1, "Export"),
-    ("Metformin 850 mg", 3, 12, 1, "Domestic"),
+    ("Atorvastatin 20 mg", 2, 4, 3, "Hospital tender"),
+    ("Metformin 500 mg", 3, 5, 2, "Domestic"),
+    ("Paracetamol 1000 mg", 2, 5, 1, "Export"),
+    ("Amlodipine 10 mg", 3, 5, 2, "Export"),
+    ("Ibuprofen 200 mg", 3, 8, 1, "Domestic"),
+    ("Atorvastatin 40 mg", 3, 8, 2, "Domestic"),
+    ("Paracetamol 500 mg", 3, 9, 1, "Export"),
+    ("Metformin 850 mg", 3, 9, 1, "Domestic"),
 )
 API_RELEASED = {"Atorvastatin 40 mg": 4}  # day of March on which the laboratory releases the active ingredient
 
@@ -87,7 +87,7 @@ def _routings() -> Iterator[Routing]:
                     step=10 * number,
                     machine=CONTAINED_PRESS if contained else stage,
                     duration=duration * HOUR,
-                    pausable=stage not in ("Granulation", "Coating"),
+                    pausable=stage in ("Compression", "Packing"),
                     min_wait=4 * HOUR if stage == "Coating" else 0,  # the film cures
                     max_wait=MAX_HOLD[stage] * HOUR if stage in MAX_HOLD else None,
                 )
