@@ -158,17 +158,23 @@ class _Chart:
             step = axis.round_step(clock, 52 / self.scale)
         moments = [moment for moment in axis.marks(clock, start, end, step) if start <= moment < end]
         labels = axis.labelled(clock, moments)
-        if labels and not clock.dated:
-            labels[0] = (f"{clock.time_unit.capitalize()} from the start", labels[0][1])
         limit = drawing.width - MARGIN / 2
         for moment, (upper, lower) in reversed(list(zip(moments, labels, strict=True))):
             x = self._x(moment)
             drawing.box(x - 0.2, self.top - 11, 0.4, self.height + 11, RULE, GRID)
             if x + text_width(lower, 7) < drawing.width - MARGIN / 2:
                 drawing.text(lower, x + 2, self.top - 6, 7, MUTED)
-            if upper and x + 4 + text_width(upper, 7.5, bold=True) < limit:
+            is_first_day = clock.dated and upper == words.day(clock, start)
+            if upper and not is_first_day and x + 4 + text_width(upper, 7.5, bold=True) < limit:
                 drawing.text(upper, x + 2, self.top - 18, 7.5, bold=True)
                 limit = x
+        if not clock.dated:
+            drawing.text(f"{clock.time_unit.capitalize()} from the start", self.left + 2, self.top - 18, 7.5, bold=True)
+        elif any(upper for upper, _ in labels):
+            # A short first day has no room for its name, which then reaches back over the machines' names.
+            first = words.day(clock, start)
+            x = min(self.left + 2, limit - 4 - text_width(first, 7.5, bold=True))
+            drawing.text(first, x, self.top - 18, 7.5, bold=True)
 
     def _names(self) -> None:
         drawing, size = self.drawing, min(8.0, 0.8 * self.row_height)
@@ -207,7 +213,7 @@ class _Chart:
         op, drawing, colour = bar.operation, self.drawing, self.timeline.colour(bar)
         middle, pieces = top + self.row_height / 2, self._pieces(lane, (op.start, op.end))
         for left, width in pieces:
-            shown = max(0.3, width - min(0.6, width / 5))
+            shown = max(0.3, width - min(0.7, width / 5))
             drawing.box(left, top + 0.14 * self.row_height, shown, 0.72 * self.row_height, colour, JOBS)
         left, whole = self._x(op.start), self._x(op.end) - self._x(op.start)
         if whole - sum(width for _, width in pieces) > 0.5:

@@ -26,6 +26,7 @@ CAUSE_WORDS: dict[Cause, str] = {
     "hold": "Required waits",
 }
 BEYOND_HELP = ("overdue", "released", "impossible")
+NOTABLE_CHANGEOVERS = 0.02  # of the time in use
 COST_WORDS = {
     "lateness": "Lateness, weighted",
     "earliness": "Earliness, weighted",
@@ -140,7 +141,7 @@ class Findings:
                 f"{words.counted(lost, 'late order')} would be late even on an empty floor. "
                 "No change of sequence helps: it takes a new due date, an earlier release or longer opening hours."
             )
-        if self.changeover_time:
+        if self.changeover_time > NOTABLE_CHANGEOVERS * self.capacity.busy.sum():
             lane = max(self.timeline.machines, key=lambda lane: sum(bar.changeover for bar in lane.bars))
             portion = words.percent(min(1, self.changeover_time / max(1, self.capacity.busy.sum())))
             most = words.total(self.clock, sum(bar.changeover for bar in lane.bars))
@@ -153,10 +154,15 @@ class Findings:
     def cost_meaning(self) -> str:
         """What a point of cost stands for, since it is no currency."""
         unit = self.clock.time_unit[:-1]
-        if self.has_due_dates:
-            return f"One point of cost is one order of weight 1 ending one {unit} late."
-        weight = words.number(self.plan.plant.makespan_weight)
-        return f"Each {unit} until the last order ends adds {weight} to the cost."
+        plant = self.plan.plant
+        sentences = [f"One point of cost is one order of weight 1 ending one {unit} late."] * self.has_due_dates
+        for weight, what in (
+            (plant.makespan_weight, "until the last order ends"),
+            (plant.settings.changeover_weight, "of changeover"),
+        ):
+            if weight:
+                sentences.append(f"Each {unit} {what} adds {words.number(weight)} to the cost.")
+        return " ".join(sentences)
 
     @property
     def costs(self) -> list[tuple[str, float]]:

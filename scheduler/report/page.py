@@ -17,6 +17,7 @@ WEB = Path(__file__).parent / "web"
 STYLES = ("page.css",)
 SCRIPTS = ("dom.js", "time.js", "model.js", "gantt-paint.js", "gantt.js", "path.js", "orders.js", "load.js", "main.js")
 LATE_SHOWN, NEXT_SHOWN, ROWS_SHOWN = 5, 3, 8
+MOST_UNSCROLLED = 16  # machines
 
 
 def write_page(findings: Findings, path: Path) -> None:
@@ -35,6 +36,7 @@ def write_page(findings: Findings, path: Path) -> None:
         worst=_worst_orders(findings),
         upcoming=_upcoming(findings),
         next_shown=NEXT_SHOWN,
+        most_unscrolled=MOST_UNSCROLLED,
         losses=sorted(losses, key=lambda loss: -loss.scrapped - loss.reworked)[:ROWS_SHOWN],
         search=search_chart(plan.convergence),
         data=page_data(findings),

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Sequence
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from io import BytesIO
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -15,11 +15,13 @@ from scheduler.report.palette import INK, RULE
 
 Worksheet = Any  # XlsxWriter has no type annotations
 Format = Any
-Kind = Literal["text", "prose", "number", "instant", "percent"]
+Kind = Literal["text", "prose", "number", "instant", "exact", "due", "percent"]
 
 LONGEST_SHEET_NAME = 31
 EXCEL_EPOCH, FIRST_TRUE_DATE = datetime(1899, 12, 30), 61  # Excel's calendar is wrong before March 1900
 A4, PROSE_WIDTH, WIDEST = 9, 90, 42
+MINUTE, WHOLE_DAY = "ddd yyyy-mm-dd hh:mm", "ddd yyyy-mm-dd"
+DATES: dict[Kind, str] = {"instant": MINUTE, "due": MINUTE, "exact": f"{MINUTE}:ss"}
 LATE_ROW = {"bg_color": "#fbe5d6", "font_color": "#7a2e00"}
 HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": INK, "valign": "vcenter"}
 
@@ -30,21 +32,20 @@ class Column(NamedTuple):
 
 
 class Book:
-    def __init__(self, clock: Clock, with_seconds: bool) -> None:
+    def __init__(self, clock: Clock) -> None:
         self.clock = clock
         self._bytes = BytesIO()
         self._book = Workbook(self._bytes, {"in_memory": True})
         self._formats: dict[tuple[tuple[str, Any], ...], Format] = {}
         self._names = {"history"}  # Excel keeps this name for itself.
-        dates = "ddd yyyy-mm-dd hh:mm" + ":ss" * with_seconds
+        dates = {kind: {"num_format": code, "align": "center"} for kind, code in DATES.items()}
         self._looks: dict[Kind, dict[str, Any]] = {
             "text": {"num_format": "@"},  # so that 00417 typed over a name stays 00417
             "prose": {"text_wrap": True},
             "number": {"align": "center"},
-            "instant": {"num_format": dates, "align": "right", "indent": 1} if clock.dated else {"align": "center"},
+            **(dates if clock.dated else {kind: {"align": "center"} for kind in DATES}),
             "percent": {"num_format": "0%", "align": "center"},
         }
-        self._instant_width = len(dates) + 3 if clock.dated else 11
 
     def save(self, path: Path) -> None:
         self._book.close()
@@ -99,6 +100,10 @@ class Book:
                 look = marked if row in late else plain
                 if value is None:
                     sheet.write_blank(row + 1, index, None, look)
+                elif column.kind == "due" and self.clock.dated and value.time() == time():
+                    # As the planner typed it: the day that ends then, not midnight of the next.
+                    day = self._looks["due"] | line | {"num_format": WHOLE_DAY} | (LATE_ROW if row in late else {})
+                    write(row + 1, index, value - timedelta(days=1), self.format(**day))
                 else:
                     write(row + 1, index, value, look)
             if column.kind == "prose":  # Not every spreadsheet program fits a row to its wrapped text.
@@ -114,7 +119,7 @@ class Book:
     def _writer(self, sheet: Worksheet, kind: Kind) -> Callable[[int, int, Any, Format], Any]:
         if kind in ("text", "prose"):
             return lambda *cell: self.write_text(sheet, *cell)
-        if kind != "instant" or not self.clock.dated:
+        if kind not in DATES or not self.clock.dated:
             return sheet.write_number
 
         def write_moment(row: int, column: int, moment: datetime, look: Format) -> None:
@@ -129,9 +134,11 @@ class Book:
 
     def _width(self, column: Column, values: list[Any]) -> float:
         header = len(column.title) + (4 if column.kind == "text" else 6)  # the filter's button needs room too
-        if column.kind == "instant":
-            repeated_hour = self.clock.dated and any(moment and moment.fold for moment in values)
-            return max(header, 26 if repeated_hour else self._instant_width)
+        if column.kind in DATES:
+            if not self.clock.dated:
+                return max(header, 11)
+            repeated_hour = any(moment and moment.fold for moment in values)
+            return max(header, 26 if repeated_hour else len(DATES[column.kind]) + 3)
         if column.kind in ("number", "percent"):
             return max(header, 9)
         longest = max(map(len, filter(None, values)), default=0) * 1.1 + 2

@@ -18,7 +18,7 @@ SUMMARY_WIDTHS = (34, 20, 70)
 
 def write_workbook(findings: Findings, path: Path) -> None:
     timeline = findings.timeline
-    book = Book(timeline.clock, with_seconds=any(op.start % 60 or op.end % 60 for op in findings.plan.schedule))
+    book = Book(timeline.clock)
     _Summary(book, book.sheet("Summary")).write(findings)
     _orders(book, timeline)
     _operations(book, timeline)
@@ -104,7 +104,7 @@ class _Summary:
 def _orders(book: Book, timeline: Timeline) -> None:
     plan, tables, clock = timeline.plan, timeline.tables, timeline.clock
     columns = [Column("Order"), Column("Product"), Column("Quantity", "number"), Column("Weight", "number")]
-    columns += [Column("Due", "instant"), Column("End", "instant"), Column(f"Late by ({clock.time_unit})", "number")]
+    columns += [Column("Due", "due"), Column("End", "instant"), Column(f"Late by ({clock.time_unit})", "number")]
     if plan.odds:
         columns += [Column("Chance on time", "percent"), Column("P50 end", "instant"), Column("P90 end", "instant")]
     columns += [*map(Column, tables.extra_columns), Column("Why late", "prose")]
@@ -122,7 +122,8 @@ def _orders(book: Book, timeline: Timeline) -> None:
 def _operations(book: Book, timeline: Timeline) -> None:
     """The sheet that `scheduler check --schedule` reads back, so its headers are those of schedule.csv."""
     table, lateness = timeline.tables.schedule, timeline.plan.lateness
-    kinds: dict[str, Kind] = {"step": "number", "start": "instant", "end": "instant", "changeover": "number"}
+    instant: Kind = "exact" if any(op.start % 60 or op.end % 60 for op in timeline.plan.schedule) else "instant"
+    kinds: dict[str, Kind] = {"step": "number", "start": instant, "end": instant, "changeover": "number"}
     columns = [Column(name.capitalize(), kinds.get(name, "text")) for name in table.header]
     late = {index for index, row in enumerate(table.rows) if lateness[row[0]]}
     book.write_table(book.sheet("Operations"), columns, table.rows, late)
@@ -144,8 +145,8 @@ def _machine_list(book: Book, timeline: Timeline, name: str, lanes: list[Lane]) 
             job = (op.machine, op.order, order.product, op.step, order.quantity, _shown(bar.changeover / unit) or None)
             rows.append((*job, instant(op.start), instant(op.end), instant(order.due), ", ".join(marks)))
     columns = [Column("Machine"), Column("Order"), Column("Product"), Column("Step", "number")]
-    columns += [Column("Quantity", "number"), Column(f"Changeover first ({timeline.clock.time_unit})", "number")]
-    columns += [Column("Start", "instant"), Column("End", "instant"), Column("Order due", "instant"), Column("Note")]
+    columns += [Column("Quantity", "number"), Column(f"Changeover ({timeline.clock.time_unit})", "number")]
+    columns += [Column("Start", "instant"), Column("End", "instant"), Column("Order due", "due"), Column("Note")]
     sheet = book.sheet(name)
     book.write_table(sheet, columns, rows, late)
     sheet.set_h_pagebreaks(breaks)

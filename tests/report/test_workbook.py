@@ -3,11 +3,12 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from scheduler.plant.model import Machine, Order, Plant
+from scheduler.plant.model import Machine, Order, Plant, Settings
 from scheduler.report.palette import CLOSED, LATE, ON_TIME
 from scheduler.report.workbook import write_workbook
 from tests.report.plans import (
     AWKWARD,
+    H,
     awkward,
     findings_of,
     flow_line,
@@ -53,6 +54,16 @@ def test_orders_show_odds_own_columns_and_reasons(book_of):
     assert (axle["Chance on time"], axle["P90 end"]) == (0.75, datetime(2027, 3, 2, 7))
     assert (bolt["Customer"], bolt["Late by (hours)"]) == ("Müller", 18)
     assert bolt["Why late"].startswith("18 h late")
+
+
+def test_a_due_date_at_midnight_shows_as_the_day_that_ends(book_of):
+    orders = (Order(name="A", product="P", due=18 * H), Order(name="B", product="P", due=20 * H))
+    plant = Plant(orders=orders, routings=route("P", ("Saw", 1)), settings=Settings(start=datetime(2027, 3, 1, 6)))
+    sheet = book_of(plan_of(plant, ("A", 1, "Saw", 0, 1), ("B", 1, "Saw", 1, 2)))["Orders"]
+    assert [(cell.value, "hh" in cell.number_format) for cell in sheet["E"][1:]] == [
+        (datetime(2027, 3, 1), False),
+        (datetime(2027, 3, 2, 2), True),
+    ]
 
 
 def test_the_gantt_sheet_shows_work_changeovers_and_closed_time(book_of):

@@ -33,7 +33,7 @@ class GanttPainter {
     this.clipped(0, () => this.paintNames());
     paintAxis(context, ticks, this.x, this.width, this.colours);
     context.fillRect(0, AXIS_HEIGHT - 1, this.width, 1);
-    context.fillRect(this.left - 1, 0, 1, this.height);
+    context.fillRect(this.left - 1, AXIS_HEIGHT / 2, 1, this.height);
   }
 
   clipped(left, paint) {

@@ -2,6 +2,7 @@
 
 const ORDERS_PER_PAGE = 20;
 const MOST_PRINTED_ORDERS = 2000;
+const LONGEST_UNBROKEN = 22; // letters
 const naturalOrder = new Intl.Collator("en", { numeric: true, sensitivity: "base" }).compare;
 
 /** Each is {title, kind, value, text}. `value` sorts, with null last. Columns that say nothing are left out. */
@@ -9,6 +10,7 @@ function orderColumns(model) {
   const { clock, orders } = model;
   const any = (test) => orders.some(test);
   const words = (title, read, kind = "") => ({ title, kind, value: (order) => read(order) || null, text: read });
+  const brief = (column) => (any((order) => column.text(order)?.length > LONGEST_UNBROKEN) ? column : { ...column, kind: "name" });
   const measured = (title, key, say, kind = "number") => ({
     title,
     kind,
@@ -19,8 +21,8 @@ function orderColumns(model) {
   const hasDue = any((order) => order.due !== null);
   return [
     words("Order", (order) => order.name, "name"),
-    any((order) => order.product !== order.name) && words("Product", (order) => order.product),
-    ...model.extraHeaders.map((header, index) => ownColumn(orders, words(header, (order) => order.extra[index]))),
+    any((order) => order.product !== order.name) && brief(words("Product", (order) => order.product)),
+    ...model.extraHeaders.map((header, index) => ownColumn(orders, brief(words(header, (order) => order.extra[index])))),
     any((order) => order.quantity !== 1) && measured("Quantity", "quantity", sayNumber),
     any((order) => order.weight !== 1) && measured("Weight", "weight", sayNumber),
     hasDue && instant("Due", "due", true),
@@ -43,12 +45,14 @@ function ownColumn(orders, column) {
 class OrderTable {
   constructor(model) {
     Object.assign(this, { model, columns: orderColumns(model), table: byId("order-table"), page: 0 });
-    const titled = (title) => this.columns.find((column) => column.title === title && column.kind);
+    const titled = (title) => this.columns.find((column) => column.title === title && ["number", "date"].includes(column.kind));
     const anyLate = model.orders.some((order) => order.late);
     [this.sortedBy, this.direction] = anyLate ? [titled("Late by"), -1] : [titled("Ends"), 1];
     for (const column of this.columns) {
       const button = element("button", { onclick: () => this.sortBy(column) }, column.title);
-      column.header = element("th", { className: column.kind, scope: "col" }, button);
+      // Browsers leave buttons out of a header that they repeat on each printed page.
+      const printed = element("span", { className: "print-only" }, column.title);
+      column.header = element("th", { className: column.kind, scope: "col" }, button, printed);
     }
     this.table.tHead.append(element("tr", {}, ...this.columns.map((column) => column.header)));
     byId("order-filter").oninput = byId("order-show").onchange = () => this.refresh();

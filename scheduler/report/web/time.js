@@ -117,7 +117,12 @@ function paintAxis(context, ticks, x, right, colours) {
   };
   context.font = font(11.5, 600);
   context.fillStyle = colours.ink;
-  starts.forEach((tick, index) => write(tick.heading, tick.at, 12, starts[index + 1] ? x(starts[index + 1].at) : right));
+  starts.forEach((tick, index) => {
+    const limit = starts[index + 1] ? x(starts[index + 1].at) : right;
+    if (index) return write(tick.heading, tick.at, 12, limit);
+    // A short first day has no room for its name, which then reaches back over the rows' names.
+    context.fillText(tick.heading, Math.min(x(tick.at) + 4, limit - 6 - context.measureText(tick.heading).width), 12);
+  });
   context.font = font(11);
   context.fillStyle = colours.muted;
   for (const tick of ticks) write(tick.label, tick.at, 30, right);
