@@ -51,7 +51,7 @@ def cost_quantum(p: Problem) -> float:
 
 def round_up(bound: float, quantum: float, sunk_cost: float) -> float:
     """The bound raised to the next cost that is possible, after an allowance for the arithmetic."""
-    bound -= 1e-10 * abs(bound)
+    bound *= 1 - math.copysign(1e-10, bound)
     if not quantum or math.isinf(bound):
         return bound
     return sunk_cost + quantum * math.ceil((bound - sunk_cost) / quantum - 1e-6)
