@@ -1,0 +1,107 @@
+"""One unit's charges by time slot, and a quick bound on what is left to gain from each slot on.
+
+The bound lets a plan come back to a visit as often as it likes. It is loose, but it cuts the exact search short.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.compiling import inline, kernel
+from scheduler.solve.problem import Floats, Ints, Problem, Records
+from scheduler.solve.rules import Record, changeover, run
+from scheduler.solve.units.visits import charge
+
+MOST_SLOTS = 2048
+FEWEST_SLOTS = 64
+MOST_CELLS = 20_000_000  # of (slot, visit, next visit)
+
+
+class Outlook(NamedTuple):
+    machine: int
+    origin: int  # seconds
+    slot: int
+    play: int  # how far into a slot a start can lie
+    visits: Records  # those that may be of use, after the unit's first
+    change_time: Ints  # [before, after]
+    change_slots: Ints  # rounded down
+    change_cost: Floats
+    charges: Floats  # [visit, slot] the least for a start in the slot; infinite if there is none, or it is of no use
+    cheaper: Ints  # [visit, slot] the next slot with a lower charge, or 0
+    rest: Floats  # [visit, slot] the least priced cost of it and all after it, if it starts in this slot or later
+
+
+def look_ahead(p: Problem, machine: int, visits: Records, changeover_share: float, ticks: tuple[int, int]) -> Outlook:
+    """`ticks` are the problem's common and exact tick."""
+    count, origin = len(visits), int(visits["head"][1:].min())
+    gain = np.maximum(visits["bridge"] + visits["prize"] - visits["cost"], 0)
+    rate = visits["late_rate"]
+    pays_until = np.where(rate > 0, visits["due"] + gain / np.where(rate > 0, rate, 1), np.inf)
+    last = np.minimum(np.minimum(visits["last_end"], pays_until + 1) - visits["work"], visits["last_start"])
+    length = max(0, int(last[1:].max()) - origin) + 1
+    affordable = min(MOST_SLOTS, max(FEWEST_SLOTS, MOST_CELLS // count**2))
+    slot = ticks[0] * -(-length // (affordable * ticks[0]))
+    pairs, cells = (count, count), (count, -(-length // slot) + 1)
+    o = Outlook(
+        machine,
+        origin,
+        slot,
+        slot - ticks[1],
+        visits,
+        change_time=np.zeros(pairs, np.int64),
+        change_slots=np.zeros(pairs, np.int64),
+        change_cost=np.zeros(pairs),
+        charges=np.full(cells, np.inf),
+        cheaper=np.zeros(cells, np.int64),
+        rest=np.full(cells, np.inf),
+    )
+    _fill(p, o, changeover_share, np.zeros(cells, np.int64))
+    return o
+
+
+@inline
+def _least_charge(p: Problem, o: Outlook, visit: Record, slot: int) -> tuple[float, int]:
+    """Also the slot in which it ends at the soonest."""
+    machine, edge = p.machines[o.machine], o.origin + slot * o.slot
+    start, end = run(p, machine, max(edge, visit.head), visit.work, visit.pausable)
+    if start >= edge + o.slot or start > visit.last_start or end > visit.last_end:
+        return np.inf, 0
+    least = charge(visit, end)
+    if visit.early_rate > 0 and end < visit.due:
+        latest = run(p, machine, max(start, edge + o.play), visit.work, visit.pausable)[1]
+        least = visit.cost - visit.prize + visit.early_rate * max(0.0, visit.due - latest)
+    return (least if least < visit.bridge else np.inf), (end - o.origin) // o.slot
+
+
+@kernel
+def _fill(p: Problem, o: Outlook, changeover_share: float, ends_in: Ints) -> None:
+    count, beyond = len(o.visits), o.charges.shape[1] - 1
+    everything = 0.0  # no plan that takes each visit once can gain more
+    for number in range(count):
+        for after in range(count):
+            change = changeover(p, o.visits[number], o.visits[after])
+            o.change_time[number, after], o.change_cost[number, after] = change.time, change.cost * changeover_share
+            o.change_slots[number, after] = change.time // o.slot
+        least = np.inf
+        for slot in range(beyond - 1, -1 if number else beyond, -1):
+            own, ends_in[number, slot] = _least_charge(p, o, o.visits[number], slot)
+            o.charges[number, slot] = own
+            if least < own:
+                later = slot + 1
+                while o.charges[number, later] >= own:
+                    later = o.cheaper[number, later]
+                o.cheaper[number, slot] = later
+            least = min(least, own)
+        everything += min(0.0, least)
+    for slot in range(beyond - 1, -1, -1):
+        # Work that is shorter than a slot looks into this very slot, and must find a safe value there.
+        for number in range(1, count):
+            o.rest[number, slot] = everything
+        for number in range(1, count):
+            onward = 0.0
+            if o.charges[number, slot] < np.inf:
+                for after in range(1, count):
+                    there = min(beyond, ends_in[number, slot] + o.change_slots[number, after])
+                    if after != number:
+                        onward = min(onward, o.change_cost[number, after] + o.rest[after, there])
+            o.rest[number, slot] = max(everything, min(o.rest[number, slot + 1], o.charges[number, slot] + onward))

@@ -1,0 +1,162 @@
+"""Looks for a cheaper plan for a unit: the best one that it remembers, bettered by local search.
+
+Nothing here is exact. It only has to find something cheaper than the last plan, which is all that a price step needs.
+"""
+
+import math
+
+import numpy as np
+
+from scheduler.compiling import inline, inner, kernel
+from scheduler.solve.chance import below, uniform
+from scheduler.solve.problem import NEVER, Floats, Ints, Problem, Records
+from scheduler.solve.rules import Record, changed_over, changeover, latest_start, run
+from scheduler.solve.units.moves import Move, propose
+from scheduler.solve.units.plans import REMEMBERED, Plans
+from scheduler.solve.units.visits import Stage, charge
+
+# The prizes adapt to whatever the search overlooks, so it must not always look in the same place.
+WANDER = 0.7  # how often it starts from any remembered plan, and not from the best
+HEAT_SPREAD = 3.0  # between the logarithms of its highest and lowest temperature
+
+
+@inline
+def _value(s: Stage, w: Plans, unit: int, plan: int) -> float:
+    value, first = w.plans[unit, plan].cost, s.units[unit].first
+    for place in range(1, w.plans[unit, plan].length):
+        value -= s.visits[w.stops[plan, first + place].visit].prize
+    return value
+
+
+@inline
+def _try(p: Problem, s: Stage, w: Plans, unit: Record, move: Move, length: int, limit: float) -> int:
+    """Fill `trial` from the move on, leaving out what no longer fits or pays. Returns its length, or 0 on giving up."""
+    begin, end, count = move
+    machine, filled = p.machines[unit.machine], begin
+    w.trial[begin - 1] = w.steps[begin - 1]
+    for turn in range(count + length - end):
+        place = end + turn - count
+        number = w.piece[turn] if turn < count else w.steps[place].visit
+        visit, last = s.visits[number], w.trial[filled - 1]
+        change = changeover(p, s.visits[last.visit], visit)
+        ready = max(visit.head, changed_over(p, machine, last.end, change.time))
+        start, finish = run(p, machine, ready, visit.work, visit.pausable)
+        added = charge(visit, finish)
+        if start > visit.last_start or finish > visit.last_end or (added > visit.bridge and start >= visit.ideal):
+            if turn < count and count == 1:
+                return 0
+            continue
+        value = last.value + added + s.changeover_share * change.cost
+        if turn == count and not unit.waits:
+            old = w.steps[place]
+            if value + old.slope * (finish - old.end) + w.steps[length - 1].value - old.value > limit:
+                return 0
+        step = w.trial[filled]
+        step.visit, step.start, step.end, step.value = number, start, finish, value
+        filled += 1
+    return filled
+
+
+@inner
+def _held_back(p: Problem, visits: Records, machine: Record, steps: Records, length: int) -> float:
+    """The change in cost if steps move toward their ideal starts, as far as the next step leaves room."""
+    change, limit = 0.0, NEVER
+    for place in range(length - 1, 0, -1):
+        step = steps[place]
+        visit = visits[step.visit]
+        start = step.start
+        if visit.ideal > start and limit > step.end:
+            start = max(start, min(visit.ideal, latest_start(p, machine, limit, visit.work, visit.pausable)))
+            change += charge(visit, run(p, machine, start, visit.work, visit.pausable)[1]) - charge(visit, step.end)
+        seconds = changeover(p, visits[steps[place - 1].visit], visit).time
+        limit = latest_start(p, machine, start, seconds, True) if seconds else start
+    return change
+
+
+@inline
+def _adopt(s: Stage, w: Plans, begin: int, old_length: int, length: int) -> None:
+    for place in range(begin, old_length):
+        w.inside[w.steps[place].visit] = False
+    for place in range(begin, length):
+        w.steps[place] = w.trial[place]
+        w.inside[w.steps[place].visit] = True
+    slope = 0.0
+    for place in range(length - 1, 0, -1):
+        step = w.steps[place]
+        visit = s.visits[step.visit]
+        step.slope = slope
+        slope = slope + visit.late_rate * (step.end > visit.due) if step.start > visit.head else 0.0
+
+
+@inline
+def _remember(s: Stage, w: Plans, unit: int, plan: int, length: int, value: float) -> None:
+    for place in range(1, length):
+        stop = w.stops[plan, s.units[unit].first + place]
+        stop.visit = w.steps[place].visit
+        stop.start = w.steps[place].start
+        value += s.visits[stop.visit].prize
+    w.plans[unit, plan].length, w.plans[unit, plan].cost = length, value
+
+
+@inline
+def _search(p: Problem, s: Stage, w: Plans, index: int, plan: int, spare: int, moves: int, heat: float) -> int:
+    """Returns `plan`, or `spare` if that now holds a cheaper one."""
+    unit, wanted = s.units[index], 0
+    for number in range(unit.first + 1, unit.first + unit.size):
+        w.inside[number], w.wanted[wanted] = False, number
+        wanted += s.visits[number].cost - s.visits[number].prize < s.visits[number].bridge
+    w.steps[0].visit, w.steps[0].end, w.steps[0].value = unit.first, p.machines[unit.machine].free, 0.0
+    source = below(w.dice, REMEMBERED) if uniform(w.dice) < WANDER else plan
+    heat *= math.exp(HEAT_SPREAD * (uniform(w.dice) - 0.5))
+    for place in range(1, w.plans[index, source].length):
+        w.piece[place - 1] = w.stops[source, unit.first + place].visit
+    move, length = (1, 1, w.plans[index, source].length - 1), 1
+    best, value, limit = _value(s, w, index, plan), 0.0, np.inf
+    for turn in range(moves if wanted else 0):
+        if turn:
+            move = propose(p, s, w, index, length, wanted)
+            if move[0] == move[1] and move[2] == 0:
+                continue
+            limit = value - heat * (1 - turn / moves) * math.log(1 - uniform(w.dice))
+        filled = _try(p, s, w, unit, move, length, limit)
+        if filled == 0:
+            continue
+        begin, tried = move[0], w.trial[filled - 1].value
+        if unit.waits:
+            for place in range(begin):
+                w.trial[place] = w.steps[place]
+            tried += _held_back(p, s.visits, p.machines[unit.machine], w.trial, filled)
+        if tried <= limit:
+            _adopt(s, w, begin, length, filled)
+            length, value = filled, tried
+            if value < best - 1e-9 * (1 + abs(best)):
+                best, plan = value, spare
+                _remember(s, w, index, spare, length, value)
+    return plan
+
+
+@kernel
+def improve_units(p: Problem, s: Stage, w: Plans, prizes: Floats, units: Ints, effort: float, heat: float) -> bool:
+    """`effort` is the number of moves for each visit. True if some unit now has a cheaper plan."""
+    improved = False
+    for index in units:
+        unit, old = s.units[index], w.chosen[index]
+        for number in range(unit.first + 1, unit.first + unit.size):
+            s.visits[number].prize = prizes[s.visits[number].row]
+        best, least, spare = old, _value(s, w, index, old), 0
+        for plan in range(REMEMBERED):
+            value = _value(s, w, index, plan)
+            if value < least - 1e-9 * (1 + abs(least)):
+                best, least = plan, value
+        w.clock[0] += 1
+        w.plans[index, old].used = w.plans[index, best].used = w.clock[0]
+        for plan in range(REMEMBERED):
+            spare = plan if w.plans[index, plan].used < w.plans[index, spare].used else spare
+        best = _search(p, s, w, index, best, spare, int(effort * unit.size), heat)
+        w.chosen[index], w.plans[index, best].used = best, w.clock[0]
+        for place in range(1, w.plans[index, old].length):
+            w.taken[s.visits[w.stops[old, unit.first + place].visit].row] -= 1
+        for place in range(1, w.plans[index, best].length):
+            w.taken[s.visits[w.stops[best, unit.first + place].visit].row] += 1
+        improved = improved or best != old
+    return improved
