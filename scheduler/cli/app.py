@@ -7,6 +7,7 @@ import typer
 from scheduler.cli.check import check
 from scheduler.cli.example import example
 from scheduler.cli.plan import plan
+from scheduler.cli.simulate import simulate
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -15,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (plan, check, example):
+for command in (plan, check, simulate, example):
     app.command()(command)
 
 

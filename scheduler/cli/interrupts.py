@@ -13,7 +13,7 @@ STOPPING = b"\nStopping. The best plan so far will be saved; press Ctrl-C again 
 
 
 @contextmanager
-def stopping_on_signals(stop: threading.Event) -> Iterator[None]:
+def stopping_on_signals(stop: threading.Event, notice: bytes = STOPPING) -> Iterator[None]:
     first: float | None = None
 
     def handle(number: int, frame: object) -> None:
@@ -22,7 +22,7 @@ def stopping_on_signals(stop: threading.Event) -> Iterator[None]:
             first = time.monotonic()
             stop.set()
             with suppress(OSError):
-                os.write(2, STOPPING)  # print() is not safe here: it may be what was interrupted
+                os.write(2, notice)  # print() is not safe here: it may be what was interrupted
         elif number == signal.SIGINT and time.monotonic() - first > ECHO:
             raise KeyboardInterrupt
 

@@ -13,6 +13,7 @@ from scheduler.cli.terminal import counted, say, write
 from scheduler.planning.options import Options
 from scheduler.planning.result import Plan
 from scheduler.planning.watch import Watch
+from scheduler.plant.consistency import InconsistentPlant
 from scheduler.plant.model import Plant
 from scheduler.runs import RunError, preload, require_writable, save_run, seconds_to_save
 from scheduler.runs.layout import SUMMARY
@@ -41,7 +42,7 @@ def run_plan(
         with stopping_on_signals(watch.stop):
             plan = _search(reading.plant, config.plan, watch)
             folder = save_run(plan, out, lambda: time.monotonic() - started - watch.compiling)
-    except (InputError, RunError) as error:
+    except (InputError, RunError, InconsistentPlant) as error:
         say(str(error), err=True)
         if as_json:
             _print_json({"error": str(error)})

@@ -1,0 +1,52 @@
+"""Tunes `runs_on`. Each shaken list sends a few operations elsewhere, and a detour that keeps winning is adopted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.solve.floor.shop import Shop
+from scheduler.solve.problem import Floats, Ints, Records
+
+DETOURS = 0.005  # per list and operation with a choice; at least one
+DOUBT = 0.1  # taken off each trial's evidence, so that luck alone seldom adds up
+PROOF = 4.0, 8.0  # the evidence needed at the beginning and at the end, in usual differences between two scores
+
+
+class Detours(NamedTuple):
+    list: Ints
+    offer: Ints
+
+
+class Rerouting:
+    def __init__(self, shop: Shop, places: Ints) -> None:
+        self.places = places.copy()  # [operation]
+        self._operation, self._place = shop.places.offers()
+        self._evidence = np.zeros(len(self._place))
+        self._count = max(1, round(DETOURS * len(np.unique(self._operation))))
+
+    def try_out(self, lists: Records, dice: np.random.Generator) -> Detours:
+        if not len(self._place):
+            return Detours(self._place, self._place)
+        rows = np.repeat(np.arange(len(lists)), self._count)
+        # The better of two at random: trials go where they may soon settle something.
+        one, other = dice.integers(len(self._place), size=(2, len(rows)))
+        offers = np.where(self._evidence[one] >= self._evidence[other], one, other)
+        new = (self._place[offers] != self.places[self._operation[offers]]) & np.isfinite(self._evidence[offers])
+        rows, offers = rows[new], offers[new]
+        lists["place"][rows, self._operation[offers]] = self._place[offers]
+        return Detours(rows, offers)
+
+    def learn(self, detours: Detours, gains: Floats, passed: float) -> None:
+        """`gains` is by how much the first list of each pair beat the second."""
+        offers, evidence = detours.offer, self._evidence
+        np.add.at(evidence, offers, gains[detours.list // 2] * (1 - 2 * (detours.list % 2)) - DOUBT)
+        evidence[offers] = np.where(np.isfinite(evidence[offers]), np.maximum(evidence[offers], 0), -np.inf)
+        for offer in offers[evidence[offers] > PROOF[0] + passed * (PROOF[1] - PROOF[0])].tolist():
+            operation = self._operation[offer]
+            self.places[operation] = self._place[offer]
+            rivals = evidence[slice(*np.searchsorted(self._operation, [operation, operation + 1]))]
+            np.minimum(rivals, 0, out=rivals)
+
+    def forbid(self, detours: Detours, row: int) -> None:
+        """This list's run never ended."""
+        self._evidence[detours.offer[detours.list == row]] = -np.inf
