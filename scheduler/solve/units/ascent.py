@@ -7,6 +7,7 @@ import numpy as np
 from scheduler.lagrange.coordinator import Coordinator
 from scheduler.lagrange.divergence import RateTest
 from scheduler.solve.hub import Hub
+from scheduler.solve.problem import Floats
 from scheduler.solve.units.decomposition import UnitDecomposition
 from scheduler.solve.units.demands import Demands
 
@@ -17,8 +18,7 @@ BATCHES = 4
 FIRST_RATE, SLOWEST_RATE = 0.05, 0.015  # of the divergence test
 MEMORY = 0.95  # of the mean prices, which zigzag less than the last ones
 SPENT = 0.03  # of a round's headroom: with less left, its steps are too short to matter
-SETTLED = 0.005  # headroom as a share of the estimate
-SHRINK = 0.5  # of the headroom from round to round, unless the round gained more
+SHRINK = 0.35  # of the headroom from round to round, unless the round gained more
 
 
 class Ascent:
@@ -28,21 +28,20 @@ class Ascent:
     starts a new coordinator, from the mean prices of the last.
     """
 
-    def __init__(self, hub: Hub, demands: Demands, seed: int, headroom: float) -> None:
+    def __init__(self, hub: Hub, demands: Demands, seed: int, headroom: float, prizes: Floats | None = None) -> None:
         """`headroom` is a guess from above at how much the prizes can add to the bound."""
         self._hub = hub
         self.split = UnitDecomposition(hub.problem, demands, seed)
         self.bound = self.estimate = float(self.split.alone.sum())
-        self.prices = self.split.prices(np.where(np.isfinite(self.split.alone), self.split.alone, 0))
+        self.prices = self.split.prices(np.nan_to_num(self.split.alone, posinf=0) if prizes is None else prizes)
         self.headroom, self._rate = headroom, FIRST_RATE
-        self._first_headroom = headroom
         self.finished = self.split.count == 0 or np.isinf(self.bound)
 
     def climb(self, sweeps: int) -> Work:
         if self.finished:
             return
-        split, began = self.split, self.estimate
-        coordinator = Coordinator(split, self.estimate + self.headroom, self.prices, BATCHES, RateTest(self._rate))
+        split, began = self.split, self.estimate - self.split.leeway * self._stakes()
+        coordinator = Coordinator(split, began + self.headroom, self.prices, BATCHES, RateTest(self._rate))
         self._rate = max(SLOWEST_RATE, self._rate * 0.7)
         coordinator.iteration = self._hub.steering.iteration
         for sweep in range(sweeps):
@@ -58,13 +57,14 @@ class Ascent:
         for _ in range(4):
             split.improve(range(split.count), self.prices)
             yield split.sweep_work
-        self.estimate = split.cost() + float(self.prices @ split.violation())
-        self.headroom = max(SHRINK * self.headroom, min(2 * self.headroom, 2 * (self.estimate - began)))
+        self.estimate = split.surrogate(self.prices)
+        gain = self.estimate - split.leeway * self._stakes() - began
+        self.headroom = max(SHRINK * self.headroom, 2 * min(self.headroom, gain))
 
-    @property
-    def settled(self) -> bool:
-        """Whether more rounds could add next to nothing."""
-        return self.finished or self.headroom < SETTLED * max(abs(self.estimate), self._first_headroom / 10)
+    def set_leeway(self, leeway: float) -> None:
+        """The best prizes move with it, so the next round needs room to follow them."""
+        self.headroom = max(self.headroom, 2 * abs(leeway - self.split.leeway) * self._stakes())
+        self.split.leeway = leeway
 
     def prove(self, allowance: int, enough: float = np.inf) -> Work:
         if self.finished:
@@ -74,3 +74,6 @@ class Ascent:
             yield work
         self.bound = max(self.bound, self.split.proven)
         self.estimate = self.split.estimate(self.prices)
+
+    def _stakes(self) -> float:
+        return 0.0 if self.finished else float((self.split.prizes(self.prices) - self.split.alone).sum())

@@ -34,7 +34,7 @@ class Listing(NamedTuple):
 
 
 class Catalogue:
-    """`columns` stand by unit, and within a unit by rising surcharge."""
+    """`columns` holds, among others, the empty plan of every unit."""
 
     def __init__(self, p: Problem, split: UnitDecomposition, most: int) -> None:
         """`split` must have just proven a bound. `most` columns are kept for each unit."""
@@ -46,6 +46,7 @@ class Catalogue:
     def fill(self, reach: float) -> Iterator[int]:
         """List the plans with a surcharge below `reach`. Yields the work as it is done."""
         stage, parts = self._split.stage, []
+        self.complete = True
         columns, random = np.zeros(MOST_LISTED, COLUMN), np.random.default_rng(0)
         for unit, proof in enumerate(self._split.proofs):
             machine, first, size, _ = stage.units[unit].item()
@@ -62,7 +63,9 @@ class Catalogue:
             part = columns[turn[cheapest]]
             part["surcharge"], part["unit"] = np.maximum(part["surcharge"] - proof.known, 0), unit
             part["visits"] += first
-            parts.append(part)
+            idle = np.zeros(1, COLUMN)
+            idle["surcharge"], idle["unit"] = -proof.known, unit
+            parts += [part, idle]
             yield work + 30 * count + o.rest.size * (8 + size // 3)
         self.columns = np.concatenate(parts).astype(COLUMN)
 

@@ -5,22 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from scheduler.lagrange.decomposition import dot
 from scheduler.solve.problem import Floats, Ints, Problem
 from scheduler.solve.resolution import common_tick, exact_tick
 from scheduler.solve.units.demands import Demands
-from scheduler.solve.units.proof import UnitProof
 from scheduler.solve.units.plans import new_plans
+from scheduler.solve.units.proof import UnitProof
 from scheduler.solve.units.sequencing import improve_units
 from scheduler.solve.units.visits import make_stage
 
-EFFORT = 25.0  # moves for each visit, when a unit looks for a cheaper plan
+LEAST_EFFORT, MOST_EFFORT = 4, 25  # moves for each visit, when a unit looks for a cheaper plan
 HEAT = 0.02  # of what a visit typically gains
 MOVE_WORK = 22  # one move, in the labelling's units of work
 
 
 class UnitDecomposition:
     """Rows are `taken = 1`. An operation that may go elsewhere has `taken <= 1`, and its price is counted down from
-    what it would cost there."""
+    what it would cost there.
+
+    Some prizes can grow without changing the priced total, and large prizes make the proof hard. With `leeway` the rows
+    ask for that much less than 1, which keeps prizes small. It only steers them: a proof holds at any prizes.
+    """
 
     def __init__(self, p: Problem, demands: Demands, seed: int) -> None:
         self._p, self.demands = p, demands
@@ -37,8 +42,12 @@ class UnitDecomposition:
         soonest = np.maximum(self._visits["head"] + self._visits["work"] - self._visits["due"], 0)
         self.alone = elsewhere.copy()  # [demand] the least that it costs with the stage to itself
         np.minimum.at(self.alone, self._visits["row"], self._visits["cost"] + self._visits["late_rate"] * soonest)
-        self.sweep_work = int(EFFORT * MOVE_WORK * len(self.stage.visits)) + 15_000 * min(self.count, 8)
+        contested = elsewhere > self.alone
+        self.plan_length = np.count_nonzero(contested) / max(1, self.count)  # on average
+        self._effort = float(np.clip(1.5 * self.plan_length, LEAST_EFFORT, MOST_EFFORT))
+        self.sweep_work = 40_000 + int(self._effort * MOVE_WORK * np.count_nonzero(contested[self._visits["row"]]))
         self._heat = 0.0
+        self.leeway = 0.0
 
     def prizes(self, prices: Floats) -> Floats:
         return self._base - prices
@@ -47,16 +56,17 @@ class UnitDecomposition:
         return np.where(self.equations, -prizes, np.maximum(self._base - prizes, 0))
 
     def cost(self) -> float:
-        return float(self._plan_costs().sum() + self._base @ (1 - self.plans.taken))
+        spared = self.leeway * float(self.alone.sum()) if self.leeway else 0.0
+        return spared + float(self._plan_costs().sum()) - dot(self._base, self.violation())
 
     def violation(self) -> Floats:
-        return self.plans.taken - 1
+        return self.plans.taken - (1 - self.leeway)
 
     def improve(self, subproblems: range, prices: Floats, effort: float = 1.0) -> bool:
         prizes, units = self.prizes(prices), self._units[subproblems.start : subproblems.stop]
         if subproblems.start == 0:
             self._heat = HEAT * float(np.abs(prizes - self.alone).mean())
-        return improve_units(self._p, self.stage, self.plans, prizes, units, EFFORT * effort, self._heat)
+        return improve_units(self._p, self.stage, self.plans, prizes, units, self._effort * effort, self._heat)
 
     def prove(self, prices: Floats) -> float:
         """A tight bound takes too long for one call: it is there only if `proving` has just worked at these prices."""
@@ -91,6 +101,10 @@ class UnitDecomposition:
     def estimate(self, prices: Floats) -> float:
         """The priced total of the best plans that `proving` knows. No proof at these prices can get above it."""
         return float(self.prizes(prices).sum()) + sum(proof.known for proof in self.proofs)
+
+    def surrogate(self, prices: Floats) -> float:
+        """The priced total of the present plans, with no leeway."""
+        return float(self._plan_costs().sum()) + dot(self.prizes(prices), 1 - self.plans.taken)
 
     def stops(self) -> tuple[Ints, Ints]:
         """The visits of the present plans, and their starts."""

@@ -1,64 +1,87 @@
 """Timetables for a plant of one-step orders, put together from whole plans of the units."""
 
+from collections.abc import Generator
+
 import numpy as np
 
 from scheduler.solve.hub import Hub
-from scheduler.solve.problem import Ints, Records
+from scheduler.solve.problem import Floats, Records
 from scheduler.solve.repair import Repairer
 from scheduler.solve.units.ascent import Ascent, Work
 from scheduler.solve.units.columns import LONGEST, Catalogue
-from scheduler.solve.units.cover import new_cover, recover
+from scheduler.solve.units.cover import Cover, haggle, new_cover
 
-COLUMNS_PER_ROW = 25  # the catalogue is widened until it has as many
+COLUMNS_PER_ROW = 40  # the catalogue is widened until it has as many
 MOST_COLUMNS = 2000  # for one unit
 WIDENINGS = 12
-SLICE = 1_500_000
-SIZE = 50  # items that are freed at a time
+SLICE = 1_400_000  # entries looked at
+FEWEST_PASSES, MOST_PASSES = 400, 6000  # of one attempt
+LAST_SHARE = 2.0  # of the nudges; by then the items agree, or never will
 
 
 class Partition:
     def __init__(self, hub: Hub, ascent: Ascent, repairer: Repairer, seed: int) -> None:
         self._hub, self._ascent, self._repairer = hub, ascent, repairer
         self._random = np.random.default_rng(seed)
-        self._reach = 0.0
-        rows = len(ascent.prices)
-        self.hopeless = rows > ascent.split.count * LONGEST / 2  # whether the units' plans are too long to list
+        self._reach = 0.0  # the highest surcharge listed
 
-    def search(self, slices: int, breadth: float) -> Work:
-        """One annealing, from nothing. The ascent must have just proven a bound."""
-        hub, split = self._hub, self._ascent.split
-        rows, gap = len(split.alone), hub.ceiling - hub.bound
+    def search(self, patience: int, most: int) -> Work:
+        """Until `patience` attempts in a row have brought nothing. The ascent must have just proven a bound."""
+        split, random = self._ascent.split, self._random
+        catalogue = Catalogue(self._hub.problem, split, MOST_COLUMNS)
+        yield from self._list(catalogue)
+        columns, rows = catalogue.columns, len(split.alone)
+        best, least, failures = np.zeros(len(columns), bool), np.inf, 0
+        for _ in range(most):
+            reach = self._reach * random.uniform(0.6, 1)
+            allowed = np.flatnonzero((columns["surcharge"] <= reach) | (columns["length"] == 0) | best)
+            if (cover := new_cover(columns[allowed], rows, split.count)) is not None:
+                # Leaning toward a part of the best partition turns the attempt into a large move from it.
+                favoured = best[allowed] & (random.random(len(allowed)) < random.uniform(-0.3, 0.7))
+                cover.reduced[:] += reach * (0.02 * random.random(len(allowed)) - favoured)
+                agreed = yield from self._attempt(cover, reach)
+                picked = allowed[np.unique(cover.picks)]
+                self._offer(columns[picked], agreed)
+                if agreed and (total := columns["surcharge"][picked].sum()) < least + 1e-9:
+                    failures = -1 if total < least - 1e-9 else failures
+                    best, least = np.isin(np.arange(len(columns)), picked), total
+            yield 100_000 + 20 * len(allowed)
+            if (failures := failures + 1) >= patience:
+                return
+
+    def _list(self, catalogue: Catalogue) -> Work:
+        split = self._ascent.split
         typical = float(np.abs(split.prizes(self._ascent.prices) - split.alone).mean())
-        catalogue, reach = Catalogue(hub.problem, split, MOST_COLUMNS), self._reach / 2 or typical / 50 or 1.0
+        reach, gap = self._reach / 2 or typical / 20 or 1.0, self._hub.ceiling - self._hub.bound
         for _ in range(WIDENINGS):
+            self._reach = reach
             yield from catalogue.fill(reach)
-            if len(catalogue.columns) >= breadth * COLUMNS_PER_ROW * rows or reach > gap or not catalogue.complete:
-                break
-            reach *= 1.4
-        self._reach = reach
-        idle = [-proof.known for proof in split.proofs]
-        cover = new_cover(catalogue.columns, np.append(np.full(rows, 3 * reach), idle), rows, self._seed())
-        offered = np.inf
-        for turn in range(slices):
-            recover(cover, SIZE, 0.15 * reach * (1 - turn / slices), SLICE)
-            if cover.totals[1] < offered:
-                offered = cover.totals[1]
-                self._offer(catalogue.columns[np.unique(cover.best_holder[cover.best_holder >= 0])])
-            yield SLICE
+            if len(catalogue.columns) >= COLUMNS_PER_ROW * len(split.alone) or reach > gap or not catalogue.complete:
+                return
+            reach *= 1.3
 
-    def _seed(self) -> int:
-        return int(self._random.integers(1 << 62))
+    def _attempt(self, cover: Cover, reach: float) -> Generator[int, None, bool]:
+        random, items = self._random, len(cover.picks)
+        longest = min(MOST_PASSES, 30 * items)
+        passes = int(FEWEST_PASSES * (longest / FEWEST_PASSES) ** random.random())
+        shares: Floats = 0.05 * (LAST_SHARE / 0.05) ** (np.arange(passes) / passes)
+        least, stride = reach * 0.02 * 4 ** random.random(), 1 + SLICE // len(cover.holders)
+        for begin in range(0, passes, stride):
+            turns = random.permuted(np.tile(np.arange(items), (16, 1)), axis=1)
+            if haggle(cover, turns, least, shares[begin : begin + stride]):
+                return True
+            yield min(stride, passes) * len(cover.holders)
+        return False
 
-    def _offer(self, columns: Records) -> None:
-        p, visits = self._hub.problem, self._ascent.split.stage.visits
+    def _offer(self, columns: Records, whole: bool) -> None:
+        p = self._hub.problem
         column, place = np.nonzero(np.arange(LONGEST) < columns["length"][:, None])
         rows = columns["rows"][column, place]
-        turn: Ints = np.full(len(p.operations), LONGEST)
-        pools = np.full(len(p.operations), -1)
-        turn[rows] = place
-        pools[rows] = self._repairer.pool_of[p.options["machine"][visits["option"][columns["visits"][column, place]]]]
-        if len(rows) < len(p.operations):
-            self._hub.offer(self._repairer.repair(turn.astype(float), pools))
-        else:
-            option = visits["option"][columns["visits"][column, place]][np.argsort(rows)].astype(np.int64)
+        option, turn = np.zeros(len(p.operations), np.int64), np.zeros(len(p.operations), np.int64)
+        option[rows], turn[rows] = self._ascent.split.stage.visits["option"][columns["visits"][column, place]], place
+        if whole:
             self._hub.offer(self._repairer.timed(option, turn, turn))
+        else:
+            pools = self._repairer.pool_of[p.options["machine"][option]]
+            contested = np.bincount(rows, minlength=len(option)) > 1
+            self._hub.offer(self._repairer.repair(turn + float(LONGEST) * contested, np.where(contested, -1, pools)))

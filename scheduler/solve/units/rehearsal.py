@@ -30,4 +30,4 @@ def rehearse() -> None:
     ascent = Ascent(hub, costed(p, everything, 3600, NEVER, True), 0, 1.0)
     # With such prizes a path gains by going round in circles, so only labelling can settle the proof.
     sum(ascent.split.proving(ascent.split.prices(np.full(3, 0.5)), NEVER))
-    sum(Partition(hub, ascent, Repairer(p), 0).search(1, 0))
+    sum(Partition(hub, ascent, Repairer(p), 0).search(1, 1))

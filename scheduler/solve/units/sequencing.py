@@ -99,9 +99,9 @@ def _remember(s: Stage, w: Plans, unit: int, plan: int, length: int, value: floa
 
 
 @inline
-def _search(p: Problem, s: Stage, w: Plans, index: int, plan: int, spare: int, moves: int, heat: float) -> int:
+def _search(p: Problem, s: Stage, w: Plans, index: int, plan: int, spare: int, effort: float, heat: float) -> int:
     """Returns `plan`, or `spare` if that now holds a cheaper one."""
-    unit, wanted = s.units[index], 0
+    unit, wanted = s.units[index], np.int64(0)
     for number in range(unit.first + 1, unit.first + unit.size):
         w.inside[number], w.wanted[wanted] = False, number
         wanted += s.visits[number].cost - s.visits[number].prize < s.visits[number].bridge
@@ -110,9 +110,11 @@ def _search(p: Problem, s: Stage, w: Plans, index: int, plan: int, spare: int, m
     heat *= math.exp(HEAT_SPREAD * (uniform(w.dice) - 0.5))
     for place in range(1, w.plans[index, source].length):
         w.piece[place - 1] = w.stops[source, unit.first + place].visit
-    move, length = (1, 1, w.plans[index, source].length - 1), 1
+    length = np.int64(1)  # a plain 1 would have every function that it is passed to compiled twice
+    move = (length, length, w.plans[index, source].length - 1)
     best, value, limit = _value(s, w, index, plan), 0.0, np.inf
-    for turn in range(moves if wanted else 0):
+    moves = int(effort * wanted)
+    for turn in range(moves):
         if turn:
             move = propose(p, s, w, index, length, wanted)
             if move[0] == move[1] and move[2] == 0:
@@ -143,7 +145,7 @@ def improve_units(p: Problem, s: Stage, w: Plans, prizes: Floats, units: Ints, e
         unit, old = s.units[index], w.chosen[index]
         for number in range(unit.first + 1, unit.first + unit.size):
             s.visits[number].prize = prizes[s.visits[number].row]
-        best, least, spare = old, _value(s, w, index, old), 0
+        best, least, spare = old, _value(s, w, index, old), old
         for plan in range(REMEMBERED):
             value = _value(s, w, index, plan)
             if value < least - 1e-9 * (1 + abs(least)):
@@ -152,7 +154,7 @@ def improve_units(p: Problem, s: Stage, w: Plans, prizes: Floats, units: Ints, e
         w.plans[index, old].used = w.plans[index, best].used = w.clock[0]
         for plan in range(REMEMBERED):
             spare = plan if w.plans[index, plan].used < w.plans[index, spare].used else spare
-        best = _search(p, s, w, index, best, spare, int(effort * unit.size), heat)
+        best = _search(p, s, w, index, best, spare, effort, heat)
         w.chosen[index], w.plans[index, best].used = best, w.clock[0]
         for place in range(1, w.plans[index, old].length):
             w.taken[s.visits[w.stops[old, unit.first + place].visit].row] -= 1

@@ -18,8 +18,11 @@ SLICE = 1_400_000  # of work
 SHARE = 0.3  # of the budget, where orders have several steps
 MOST_VISITS = 60_000  # in one stage; a larger one is left out
 SWEEPS = 150  # in a round
-FIRST_PROOF, LARGEST_PROOF = 60_000_000, 600_000_000  # of work
-CLOSE = 0.005  # a bound within this share of its estimate is as good as exact
+FIRST_PROOF, LARGEST_PROOF = 60_000_000, 240_000_000  # of work
+LEAST_LEEWAY, FIRST_LEEWAY, MOST_LEEWAY = 0.008, 0.05, 0.2
+SHORT_PLAN = 7  # operations on a unit; up to here proofs are easy, and the good plans can be listed
+TRIFLE = 0.005  # of the gap: too little to work for
+PATIENCE = 150  # attempts at a better partition
 MOST_ROUNDS = 40
 
 
@@ -75,24 +78,35 @@ class _Pricing:
         yield from self._see_through(*field.popitem(), True)
 
     def _see_through(self, number: int, ascent: Ascent, bears_lateness: bool) -> Work:
-        allowance = FIRST_PROOF
-        partition = Partition(self._hub, ascent, self._wisher.repairer, self._seed)
-        partitioning = self._single and self._polish and not partition.hopeless
+        """Take the leeway away step by step, as far as the proofs can follow."""
+        hub, split = self._hub, ascent.split
+        allowance, proven = FIRST_PROOF, False
+        partition = Partition(hub, ascent, self._wisher.repairer, self._seed)
+        partitioning = self._single and self._polish and not ascent.finished and split.plan_length <= SHORT_PLAN
         for turn in range(MOST_ROUNDS):
             yield from self._round(ascent)
+            before = ascent.bound
             for work in ascent.prove(allowance):
                 self._ledger.note_stage(number, ascent.bound, bears_lateness)
                 yield work
             self._ledger.note_stage(number, ascent.bound, bears_lateness)
-            exact = ascent.estimate - ascent.bound <= CLOSE * abs(ascent.estimate)
-            if ascent.settled and (exact or allowance == LARGEST_PROOF):
+            trifle = max(TRIFLE * (hub.best.cost - hub.bound), 1e-3 * abs(ascent.estimate))
+            unproven, gained = ascent.estimate - split.proven, ascent.estimate - float(split.alone.sum())
+            if ascent.finished or (split.leeway == 0 and unproven <= trifle and ascent.headroom <= 2 * trifle):
                 break
-            if partitioning and turn == 1:
-                yield from partition.search(30, 1)
-            if not exact and ascent.headroom < 0.2 * ascent.estimate:
-                allowance = min(2 * allowance, LARGEST_PROOF)
-        for turn in range(10 * partitioning):
-            yield from partition.search(300, 1)
+            if unproven <= max(trifle, 0.05 * gained):
+                proven = True
+                ascent.set_leeway(split.leeway / 2 if split.leeway > LEAST_LEEWAY else 0.0)
+            elif not proven and unproven > 0.5 * gained and split.leeway < MOST_LEEWAY:
+                ascent.set_leeway(max(FIRST_LEEWAY, 2 * split.leeway))
+            elif allowance < LARGEST_PROOF:
+                allowance *= 2
+            elif ascent.bound <= before + trifle:
+                break
+            if partitioning and turn == 3:
+                yield from partition.search(patience=3, most=5)
+        if partitioning:
+            yield from partition.search(PATIENCE, most=100 * PATIENCE)
 
     def _round(self, ascent: Ascent) -> Work:
         done = 0
@@ -109,7 +123,10 @@ class _Pricing:
         begins, ends = int(p.orders["release"].min()), max(int(hub.best.end.max()), int(dues.max(initial=0)))
         horizon = ends + (ends - begins) // 4
         demands = costed(p, self._stages[number], horizon, latest_useful_end(p, hub.ceiling), bears_lateness)
-        return Ascent(hub, demands, self._seed, max(hub.best.cost - hub.bound, Scales.of(p).cost))
+        ascent = Ascent(hub, demands, self._seed, max(hub.best.cost - hub.bound, Scales.of(p).cost))
+        if ascent.split.plan_length > SHORT_PLAN:
+            ascent.set_leeway(FIRST_LEEWAY)
+        return ascent
 
 
 def _has_costs(p: Problem, stage: Ints) -> bool:
