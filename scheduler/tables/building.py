@@ -50,7 +50,7 @@ def build_plant(records: Records, now: tuple[Instant, Place] | None, findings: F
     start, present = plan_start(records, now[0] if now else None, findings)
     clock = Clock(start, records.setting("timezone"), records.setting("time_unit", "hours"))
     timeline, tables = Timeline(clock, findings), records.tables
-    origins: dict[str, list[Record]] = {}
+    origins = {"products": tables["products"]}
 
     def rows(
         table: str, build: Callable[[Record, Timeline], Any], source: list[Record] | None = None

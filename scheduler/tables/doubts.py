@@ -28,7 +28,9 @@ def doubts(built: Built) -> Iterator[Problem]:
     yield from _statuses(built)
     yield from _durations(built)
     yield from _per_piece_or_order(built)
+    yield from _empty_changeovers(built)
     yield from _unused_names(built, steps)
+    yield from _stray_families(built)
     yield from _stray_steps(built, steps)
     yield from _hopeless_orders(built, steps)
 
@@ -61,6 +63,24 @@ def _durations(built: Built) -> Iterator[Problem]:
         if row.max_wait is None and (most := plant.settings.max_wait) is not None and row.min_wait > most:
             message = f"min_wait {say(row.min_wait)} is longer than the setting max_wait, {say(most)}."
             yield Problem(record.place("min_wait"), f"{message} Give this step a max_wait of its own.")
+
+
+def _empty_changeovers(built: Built) -> Iterator[Problem]:
+    for record in built.origins["changeovers"]:
+        if not {"duration", "cost"} & record.values.keys():
+            yield Problem(
+                record.place("duration"), "duration is empty, so the changeover takes no time. Write 0 if so."
+            )
+
+
+def _stray_families(built: Built) -> Iterator[Problem]:
+    """A slip in a family's name takes its product out of that family's changeovers."""
+    named = {name for rule in built.plant.changeovers for name in (rule.source, rule.target)}
+    suggest = Suggester(sorted(named & set(built.plant.families.values())))
+    for record in built.origins["products"]:
+        family = record.values.get("family")
+        if family and family not in named and (cure := suggest(family)):
+            yield Problem(record.place("family"), f'no changeover names family "{family}".{cure}')
 
 
 def assumed_units(blocks: list[Block]) -> Iterator[Problem]:

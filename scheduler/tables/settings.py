@@ -43,4 +43,6 @@ def setting_blocks(grid: Grid, heading: Heading, reading: SheetReading, findings
                 findings.warn(place, f'"{name}" is not a setting, and was ignored. The settings are {known}.')
     if lines and not blocks:
         findings.warn(grid.place(), "gives no setting. It needs a column of names and a column of values.")
+    if heading.missing and not blocks:
+        findings.warn(grid.place(), 'names no setting, and was ignored. Give it the columns "setting" and "value".')
     return blocks

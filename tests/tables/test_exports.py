@@ -244,6 +244,12 @@ def test_a_struck_through_row_is_pointed_out(desk):
         ({"orders": "order,product,due\nA,P,2027-03-05T12:00+01:00\n", "settings": START}, "no timezone is set"),
         ({"orders": "order,product,Cancelled\nA,P,yes\n"}, "To take an order out"),
         ({"orders": "order,product,System status\nA,P,TECO DLV\n"}, "although its status"),
+        ({"settings": "value\n2027-03-01\n"}, "names no setting"),
+        ({"changeovers": "from,to,duration\n*,P,\n"}, "the changeover takes no time"),
+        (
+            {"products": "product,family\nP,Crems\nQ,Creams\n", "changeovers": "from,to,duration\nCreams,*,1\n"},
+            'family "Crems". Did you mean "Creams"?',
+        ),
         ({"changeovers": ",P,Q,R\nP,,1,2\nQ,,,3\nR,,,\n"}, "only one half"),
     ],
 )
