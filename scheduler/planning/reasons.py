@@ -38,6 +38,7 @@ NAMED_AHEAD = 3
 class Queue(NamedTuple):
     """One wait for one machine."""
 
+    blocked: float  # the wait, or if that is longer, the time for which the machine had no gap that it could have used
     seconds: float
     machine: str
     ahead: tuple[str, ...]  # the last few orders that it ran meanwhile
@@ -113,7 +114,15 @@ class _Lane:
             free = max(start, opened.until(visit.operation.end))
             jobs.append((start, free))
         self.opened, self.jobs, self.changeovers = opened, Coverage(jobs), Coverage(changeovers)
+        self.busy_since: list[float] = []  # for each job, where the unbroken work that leads up to it begins
+        for (start, _), (_, ready) in zip(jobs, changeovers, strict=True):
+            self.busy_since.append(start if start > ready + 1 else self.busy_since[-1] if self.busy_since else 0)
         self.orders = [visit.operation.order for visit in visits]
+
+    def booked(self, earliest: float, start: float) -> float:
+        """How long the machine is busy without a gap until `start`, counted from `earliest` at most."""
+        index = min(bisect_left(self.jobs.starts, start), len(self.busy_since) - 1)
+        return start - max(earliest, self.busy_since[index])
 
     def ahead(self, start: float, end: float) -> tuple[tuple[str, ...], int]:
         first, last = bisect_right(self.jobs.ends, start), bisect_left(self.jobs.starts, end)
@@ -147,7 +156,7 @@ class _Floor:
             start = min(end, max(at, op.start))
             ready = min(start, at + hold)
             parts["hold"] += ready - at
-            self._wait(journey, op, ready, start)
+            self._wait(journey, op, ready, start, order.release)
             at = min(end, max(start, op.end))
             work = self.lanes[op.machine].opened.between(start, at)
             parts["failed" if wasted else "work"] += work
@@ -156,7 +165,7 @@ class _Floor:
             hold = row.min_wait if row and not wasted else 0
         return journey
 
-    def _wait(self, journey: _Journey, op: Operation, ready: float, start: float) -> None:
+    def _wait(self, journey: _Journey, op: Operation, ready: float, start: float, release: float) -> None:
         lane, parts = self.lanes[op.machine], journey.parts
         now = max(0, self.plant.settings.now)
         # Calendars say nothing of the time before the plant's start, and idling before now was not this plan's choice.
@@ -172,7 +181,11 @@ class _Floor:
             parts["closed"] += closed
             parts["past" if until <= now else "idle"] += until - ready - queue - changeover - closed
             if queue:
-                journey.queues.append(Queue(queue, op.machine, *lane.ahead(first, last)))
+                # An order that must wait for a full machine anyway is given the last turn on those before it.
+                # So its longest wait may be harmless, and the cause is where it could not have come sooner.
+                earliest = lane.opened.until(max(0, release)) + parts["work"]
+                blocked = max(queue, lane.booked(earliest, last)) if until == start else queue
+                journey.queues.append(Queue(blocked, queue, op.machine, *lane.ahead(first, last)))
             ready = until
 
     def alone(self, order: Order, release: float) -> float:
@@ -204,15 +217,22 @@ def _explain(plan: Plan, floor: _Floor, order: Order) -> Reason:
     journey = floor.journey(order, end)
     parts = {part: seconds for part, seconds in journey.parts.items() if seconds > 0}
     odds = plan.odds.orders.get(order.name) if plan.odds else None
-    slip = say_span(clock, odds.mean_end - end) if odds and odds.mean_end - end >= 1 else None
+    extra = odds.mean_end - end if odds else 0
+    slip = say_span(clock, round(extra / 60) * 60 if extra > 60 and clock.dated else extra) if extra >= 1 else None
     if odds and not late:
         why = f"on time if nothing fails, but with expected failures the chance is {odds.on_time:.0%}"
         return Reason("failures", parts, "", why, f"They add {slip} on average." if slip else "")
-    cause, why = _lost_from_the_outset(plan.plant, floor, order) or _largest_delay(clock, journey)
+    lost = _lost_from_the_outset(plan.plant, floor, order)
+    cause, why = lost or _largest_delay(clock, journey)
+    if not lost and cause != "closed" and "closed" in parts:
+        # A short wait on a Friday can make an order late by a weekend, which the wait alone would not explain.
+        closed = parts["closed"] - floor.journey(order, end - late).parts["closed"]
+        if 2 * closed > late:
+            why += f", and {say_span(clock, closed)} of the lateness is closed time"
     shares = ", ".join(f"{say_span(clock, seconds)} {PART_WORDS[part]}" for part, seconds in parts.items())
     sentences = []
     if cause != "queue" and journey.queues:
-        sentences.append(f"It also {_longest_queue(clock, journey)}.")
+        sentences.append(f"It also {_worst_queue(clock, journey)}.")
     if parts:
         sentences.append(f"From release to end, {say_span(clock, sum(parts.values()))}: {shares}.")
     if slip:
@@ -244,7 +264,7 @@ def _largest_delay(clock: Clock, journey: _Journey) -> tuple[Cause, str]:
     avoidable: tuple[Part, ...] = ("queue", "changeover", "failed", "idle", "past")
     cause = max(avoidable, key=parts.__getitem__)
     if cause == "queue" and journey.queues:
-        return cause, f"it {_longest_queue(clock, journey)}"
+        return cause, f"it {_worst_queue(clock, journey)}"
     if not parts[cause] or parts["closed"] > parts[cause]:
         cause = "closed" if parts["closed"] else "work"
     phrases = {
@@ -258,8 +278,9 @@ def _largest_delay(clock: Clock, journey: _Journey) -> tuple[Cause, str]:
     return cause, phrases[cause].format(say_span(clock, parts[cause]))
 
 
-def _longest_queue(clock: Clock, journey: _Journey) -> str:
+def _worst_queue(clock: Clock, journey: _Journey) -> str:
     queue = max(journey.queues)
     names = [*queue.ahead, f"{queue.others:,} more"] if queue.others else list(queue.ahead)
     behind = f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
-    return f"waits {say_span(clock, queue.seconds)} for {queue.machine} behind {behind}"
+    full = f" (booked solid for {say_span(clock, queue.blocked)} before it)" * (queue.blocked > 2 * queue.seconds)
+    return f"waits {say_span(clock, queue.seconds)} for {queue.machine}{full} behind {behind}"

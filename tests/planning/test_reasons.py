@@ -30,13 +30,28 @@ def test_a_wait_is_split_into_queue_changeover_and_closed_time():
     reason = reasons(workshop())["B"]
     assert hours(reason) == {"work": 7, "queue": 2, "changeover": 1, "closed": 16}
     assert reason.sentence == (
-        "18 h late: it waits 2 h for Saw behind A. "
+        "18 h late: it waits 2 h for Saw behind A, and 16 h of the lateness is closed time. "
         "From release to end, 26 h: 7 h work, 2 h waiting for machines, 1 h changeovers, 16 h closed time."
     )
 
 
 def test_a_long_queue_names_the_orders_just_ahead():
     assert "waits 10 h for M0 behind J0007, J0008, J0009 and 7 more" in reasons(flow_line(11, 2))["J0010"].sentence
+
+
+def test_the_full_machine_is_named_and_not_a_harmless_wait_before_it():
+    # A waits 8 h for the saw and only 1 h for the mill. But the mill is busy from hour 0 to 10, and A could have
+    # been there at hour 1: an earlier turn on the saw would have gained nothing.
+    plant = Plant(
+        orders=(Order(name="A", due=2 * H), Order(name="S"), Order(name="M")),
+        routings=(*route("A", ("Saw", 1), ("Mill", 1)), *route("S", ("Saw", 8)), *route("M", ("Mill", 10))),
+    )
+    jobs = [("S", 1, "Saw", 0, 8), ("A", 1, "Saw", 8, 9), ("A", 2, "Mill", 10, 11)]
+    assert reasons(plan_of(plant, *jobs, ("M", 1, "Mill", 0, 10)))["A"].why == (
+        "it waits 1 h for Mill (booked solid for 9 h before it) behind M"
+    )
+    late_mill = plant.replace(routings=(*plant.routings[:-1], *route("M", ("Mill", 3))))
+    assert reasons(plan_of(late_mill, *jobs, ("M", 1, "Mill", 7, 10)))["A"].why == "it waits 8 h for Saw behind S"
 
 
 def test_already_overdue():
