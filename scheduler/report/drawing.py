@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from PIL import Image, ImageDraw
+from reportlab import rl_config
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
@@ -22,6 +23,8 @@ from scheduler.report.palette import INK, MUTED
 HATCHED = "hatched"  # in place of a colour
 HATCH_GAP, HATCH_LINE = 3.2, 0.5  # points
 SUBPIXELS = 3  # places within a pixel at which a letter can begin; with fewer, small words look ragged
+
+rl_config.useA85 = False  # Turning the pages into ASCII takes a quarter of the PDF's time, and only makes it larger.
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 

@@ -66,12 +66,17 @@ def names_in_table(page):
     return page.locator("#order-table tbody td:first-child").all_text_contents()
 
 
+def test_an_order_past_its_deadline_is_not_called_on_time(show):
+    plant = Plant(orders=(Order(name="A", due=9 * H, deadline=H),), routings=route("A", ("Saw", 2)))
+    expect(show(plan_of(plant, ("A", 1, "Saw", 0, 2))).locator("#order-table tbody")).to_contain_text("past deadline")
+
+
 def test_the_page_answers_in_order(show):
     page = show(full_workshop())
     expect(page.locator("h1")).to_have_text("1 of 3 orders is on time if nothing fails")
     sections = page.eval_on_selector_all("section", "all => all.map(section => section.id)")
     assert sections == ["late", "chart", "next", "orders", "help", "risk", "search"]
-    expect(page.locator(".worst li").first).to_contain_text("It waits 2 h for Saw behind A.")
+    expect(page.locator(".worst li").first).to_contain_text("It waits 2 h for Saw behind A,")
     expect(page.locator("#bottlenecks tbody tr").first).to_contain_text("Mon 1 Mar 06:00 to Mon 1 Mar 10:00")
     expect(page.locator("#order-table tr", has_text="Zenith")).to_contain_text("75%")
 

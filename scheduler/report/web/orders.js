@@ -2,8 +2,11 @@
 
 const ORDERS_PER_PAGE = 20;
 const MOST_PRINTED_ORDERS = 2000;
+const MOST_ROOMY_COLUMNS = 9;
 const LONGEST_UNBROKEN = 22; // letters
 const naturalOrder = new Intl.Collator("en", { numeric: true, sensitivity: "base" }).compare;
+
+const isPastDeadline = (order) => order.deadline !== null && order.end > order.deadline;
 
 /** Each is {title, kind, value, text}. `value` sorts, with null last. Columns that say nothing are left out. */
 function orderColumns(model) {
@@ -18,6 +21,7 @@ function orderColumns(model) {
     text: (order) => (order[key] === null ? "" : say(order[key])),
   });
   const instant = (title, key, closing) => measured(title, key, (at) => clock.when(at, closing), "date");
+  const lateBy = (order) => (order.late ? clock.span(order.late) : isPastDeadline(order) ? "past deadline" : "on time");
   const hasDue = any((order) => order.due !== null);
   return [
     words("Order", (order) => order.name, "name"),
@@ -28,7 +32,7 @@ function orderColumns(model) {
     hasDue && instant("Due", "due", true),
     any((order) => order.deadline !== null) && instant("Deadline", "deadline", true),
     instant("Ends", "end", false),
-    hasDue && { ...measured("Late by", "late", (late) => (late ? clock.span(late) : "on time")), warns: true },
+    hasDue && { ...measured("Late by", "late"), text: lateBy, warns: true },
     hasDue && model.hasOdds && { ...measured("Chance on time", "chance", sayPercent), warns: true },
     model.hasOdds && instant("P50 end", "p50", false),
     model.hasOdds && instant("P90 end", "p90", false),
@@ -54,6 +58,7 @@ class OrderTable {
       const printed = element("span", { className: "print-only" }, column.title);
       column.header = element("th", { className: column.kind, scope: "col" }, button, printed);
     }
+    this.table.classList.toggle("crowded", this.columns.length > MOST_ROOMY_COLUMNS);
     this.table.tHead.append(element("tr", {}, ...this.columns.map((column) => column.header)));
     byId("order-filter").oninput = byId("order-show").onchange = () => this.refresh();
     byId("order-back").onclick = () => this.turnTo(this.page - 1);
@@ -108,7 +113,7 @@ class OrderTable {
   }
 
   row(order) {
-    const tone = order.late ? "is-late" : order.atRisk ? "is-risky" : "";
+    const tone = order.late || isPastDeadline(order) ? "is-late" : order.atRisk ? "is-risky" : "";
     const cells = this.columns.map((column, index) => {
       const text = column.text(order);
       const marked = column.warns && tone ? element("b", { className: tone }, text) : text;
