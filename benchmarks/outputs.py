@@ -18,9 +18,9 @@ from scheduler.runs import open_run, preload, save_run, seconds_to_save
 from scheduler.runs.layout import SUMMARY
 from scheduler.tables import read_plant
 
-COLUMNS = ("plant", "operations", "save s", "reserved s", "page MB", "page opens s", "slowest frame ms")
+COLUMNS = ("plant", "operations", "save s", "processor s", "reserved s", "page MB", "opens s", "frame ms", "slowest")
 # Zooms in and out again. Reading a pixel makes the browser finish drawing before the clock is stopped.
-SLOWEST_FRAME = """() => {
+FRAMES = """() => {
     const frames = [];
     for (let frame = 0; frame < 40; frame++) {
         gantt.zoom(frame < 20 ? 0.8 : 1.25);
@@ -29,7 +29,7 @@ SLOWEST_FRAME = """() => {
         gantt.canvas.getContext("2d").getImageData(0, 0, 1, 1);
         frames.push(performance.now() - started);
     }
-    return Math.max(...frames);
+    return frames;
 }"""
 
 
@@ -41,17 +41,18 @@ def plan_for(source: Path, time_limit: float) -> Plan:
     return plan(read_plant([source]).plant, Options(time_limit=time_limit, workers=1))
 
 
-def timed_save(plan: Plan, out: Path) -> float:
-    started = time.perf_counter()
+def timed_save(plan: Plan, out: Path) -> tuple[float, float]:
+    """Seconds on the clock and on the processor."""
+    wall, processor = time.perf_counter(), time.process_time()
     save_run(plan, out)
-    return time.perf_counter() - started
+    return time.perf_counter() - wall, time.process_time() - processor
 
 
-def in_browser(page_file: Path) -> tuple[str, str]:
-    """Seconds until the page has been drawn, and the slowest frame of a zoom in milliseconds."""
+def in_browser(page_file: Path) -> tuple[str, ...]:
+    """Seconds until the page has been drawn, and the median and the slowest frame of a zoom in milliseconds."""
     chromium = shutil.which("chromium")
     if chromium is None:
-        return "no chromium", ""
+        return "no chromium", "", ""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
@@ -59,7 +60,8 @@ def in_browser(page_file: Path) -> tuple[str, str]:
         started = time.perf_counter()
         page.goto(page_file.as_uri())
         page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-        return f"{time.perf_counter() - started:.2f}", f"{page.evaluate(SLOWEST_FRAME):.0f}"
+        opening, frames = time.perf_counter() - started, page.evaluate(FRAMES)
+        return f"{opening:.2f}", f"{statistics.median(frames):.0f}", f"{max(frames):.0f}"
 
 
 def main(
@@ -75,8 +77,8 @@ def main(
         plan = plan_for(source, time_limit)
         with tempfile.TemporaryDirectory() as folder:
             out = Path(folder) / "run"
-            seconds = statistics.median(timed_save(plan, out) for _ in range(repeats))
-            figures = (seconds, seconds_to_save(plan.plant), (out / "report.html").stat().st_size / 1e6)
+            seconds = map(statistics.median, zip(*(timed_save(plan, out) for _ in range(repeats)), strict=True))
+            figures = (*seconds, seconds_to_save(plan.plant), (out / "report.html").stat().st_size / 1e6)
             row = (source.name, f"{len(plan.schedule):,}", *(f"{figure:.2f}" for figure in figures))
             print(f"| {' | '.join((*row, *in_browser(out / 'report.html')))} |", flush=True)
 

@@ -1,8 +1,9 @@
 """Saving a plan as a run folder, and opening one again."""
 
+from scheduler.runs.estimate import seconds_to_save
 from scheduler.runs.layout import RunError
 from scheduler.runs.opening import open_run
 from scheduler.runs.placing import RunKeptElsewhere, require_writable
-from scheduler.runs.saving import preload, save_run, seconds_to_save
+from scheduler.runs.saving import preload, save_run
 
 __all__ = ["RunError", "RunKeptElsewhere", "open_run", "preload", "require_writable", "save_run", "seconds_to_save"]

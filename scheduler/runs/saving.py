@@ -11,7 +11,6 @@ import numpy as np
 
 from scheduler.planning.frames import ResultTables
 from scheduler.planning.result import CapacityPrices, Odds, Plan
-from scheduler.plant.model import Plant
 from scheduler.runs.layout import FORMAT, PLANT, SUMMARY
 from scheduler.runs.placing import publish
 from scheduler.tables import write_csv, write_plant
@@ -34,12 +33,6 @@ def save_run(plan: Plan, out: Path | None = None, elapsed: Callable[[], float] |
 def preload() -> None:
     """Import the libraries that saving needs, so that a caller can do it while waiting for something else."""
     import_module("scheduler.report.outputs")
-
-
-def seconds_to_save(plant: Plant) -> float:
-    """A slightly generous guess at how long `save_run` takes after `preload`."""
-    operations = sum(len(plant.routes.get(order.product, ())) for order in plant.active_orders.values())
-    return 0.6 + 0.0004 * operations
 
 
 def summary_of(plan: Plan, seconds: float) -> dict[str, Any]:
