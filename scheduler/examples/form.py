@@ -111,7 +111,7 @@ SETTINGS = {
 }
 TITLES = {"jobshop": "A machine shop", "pharma": "A tablet plant"}
 INTRODUCTIONS = {
-    "jobshop": "Turned, milled and ground parts, made to order. There is more work than time, so some orders are late.",
+    "jobshop": "Turned and milled parts, made to order. The 5-axis mill is overloaded, so some orders are late.",
     "pharma": "Batches pass up to five stages. Cleaning depends on what ran before; granules cannot wait long.",
 }
 HOW_TO = (

@@ -1,12 +1,7 @@
 """A machine shop that turns, mills and grinds parts to order."""
 
-from datetime import datetime
-
+from scheduler.examples.march import HOUR, MINUTE, START, WEEKDAYS, march
 from scheduler.plant.model import Changeover, Downtime, Machine, Order, Plant, Routing, Settings, Shift
-
-MINUTE, HOUR, DAY = 60, 3600, 86400
-START = datetime(2027, 3, 1, 6)  # a Monday
-WEEKDAYS = (0, 1, 2, 3, 4)
 
 MACHINES = (
     ("Band saw", None, "Day shift"),
@@ -55,42 +50,38 @@ ORDERS = (
     ("Valve body", 20, 3, 2, "Valve line"),
     ("Pipe flange", 50, 3, 1, "Valve line"),
     ("Manifold block", 16, 3, 1, "Hydraulics"),
-    ("Impeller", 10, 4, 3, "Pump line"),
-    ("Spur gear", 54, 4, 2, "Gearbox line"),
-    ("Piston rod", 40, 4, 1, "Hydraulics"),
-    ("Motor bracket", 60, 4, 1, "Gearbox line"),
-    ("Pump housing", 32, 5, 2, "Pump line"),
-    ("Valve body", 24, 5, 5, "Breakdown repair"),
-    ("Bearing cap", 140, 5, 1, "Gearbox line"),
-    ("Drive shaft", 62, 5, 2, "Pump line"),
-    ("Pipe flange", 122, 5, 1, "Spares"),
-    ("Manifold block", 42, 5, 2, "Hydraulics"),
-    ("Impeller", 20, 5, 2, "Pump line"),
-    ("Spur gear", 96, 5, 1, "Spares"),
-    ("Piston rod", 70, 5, 2, "Hydraulics"),
-    ("Motor bracket", 80, 5, 1, "Pump line"),
-    ("Valve body", 46, 8, 1, "Valve line"),
-    ("Pump housing", 36, 8, 1, "Spares"),
-    ("Drive shaft", 52, 8, 3, "Gearbox line"),
-    ("Bearing cap", 158, 8, 1, "Pump line"),
-    ("Pipe flange", 70, 8, 2, "Valve line"),
-    ("Manifold block", 36, 8, 1, "Hydraulics"),
-    ("Impeller", 18, 8, 1, "Spares"),
-    ("Spur gear", 58, 8, 3, "Gearbox line"),
-    ("Piston rod", 46, 9, 1, "Hydraulics"),
-    ("Motor bracket", 40, 9, 2, "Gearbox line"),
-    ("Valve body", 32, 9, 2, "Valve line"),
-    ("Pump housing", 18, 9, 3, "Pump line"),
-    ("Drive shaft", 36, 10, 1, "Spares"),
-    ("Pipe flange", 112, 10, 1, "Valve line"),
-    ("Impeller", 10, 10, 2, "Pump line"),
-    ("Manifold block", 24, 10, 1, "Hydraulics"),
+    ("Impeller", 12, 4, 3, "Pump line"),
+    ("Spur gear", 36, 4, 2, "Gearbox line"),
+    ("Piston rod", 28, 4, 1, "Hydraulics"),
+    ("Motor bracket", 40, 4, 1, "Gearbox line"),
+    ("Pump housing", 22, 5, 2, "Pump line"),
+    ("Valve body", 32, 5, 5, "Breakdown repair"),
+    ("Bearing cap", 96, 5, 1, "Gearbox line"),
+    ("Drive shaft", 42, 5, 2, "Pump line"),
+    ("Pipe flange", 82, 5, 1, "Spares"),
+    ("Manifold block", 28, 5, 2, "Hydraulics"),
+    ("Impeller", 26, 5, 2, "Pump line"),
+    ("Spur gear", 66, 5, 1, "Spares"),
+    ("Piston rod", 48, 5, 2, "Hydraulics"),
+    ("Motor bracket", 54, 5, 1, "Pump line"),
+    ("Valve body", 60, 8, 1, "Valve line"),
+    ("Pump housing", 24, 8, 1, "Spares"),
+    ("Drive shaft", 36, 8, 3, "Gearbox line"),
+    ("Bearing cap", 108, 8, 1, "Pump line"),
+    ("Pipe flange", 48, 8, 2, "Valve line"),
+    ("Manifold block", 24, 8, 1, "Hydraulics"),
+    ("Impeller", 24, 8, 1, "Spares"),
+    ("Spur gear", 40, 8, 3, "Gearbox line"),
+    ("Piston rod", 32, 9, 1, "Hydraulics"),
+    ("Motor bracket", 28, 9, 2, "Gearbox line"),
+    ("Valve body", 42, 9, 2, "Valve line"),
+    ("Pump housing", 12, 9, 3, "Pump line"),
+    ("Drive shaft", 24, 10, 1, "Spares"),
+    ("Pipe flange", 76, 10, 1, "Valve line"),
+    ("Impeller", 12, 10, 2, "Pump line"),
+    ("Manifold block", 16, 10, 1, "Hydraulics"),
 )
 CASTINGS_ARRIVE = 4  # day of March, for the cast parts due in the second week
-
-
-def _march(day: int, hour: int) -> int:
-    return (day - START.day) * DAY + (hour - START.hour) * HOUR
 
 
 def job_shop() -> Plant:
@@ -100,8 +91,8 @@ def job_shop() -> Plant:
                 name=f"WO-{number}",
                 product=part,
                 quantity=pieces,
-                release=_march(CASTINGS_ARRIVE, 10) if PARTS[part][0] == "Cast iron" and due > 7 else 0,
-                due=_march(due, 24),
+                release=march(CASTINGS_ARRIVE, 10) if PARTS[part][0] == "Cast iron" and due > 7 else 0,
+                due=march(due, 24),
                 weight=weight,
                 extra={"customer": customer},
             )
@@ -134,6 +125,6 @@ def job_shop() -> Plant:
             Shift(calendar="Two shifts", days=WEEKDAYS, opens=6 * HOUR, closes=14 * HOUR),
             Shift(calendar="Two shifts", days=WEEKDAYS, opens=14 * HOUR, closes=22 * HOUR),
         ),
-        downtime=(Downtime(machine="Lathe 2", start=_march(3, 6), end=_march(3, 14), reason="Spindle service"),),
+        downtime=(Downtime(machine="Lathe 2", start=march(3, 6), end=march(3, 14), reason="Spindle service"),),
         settings=Settings(start=START, timezone="Europe/Berlin", time_unit="hours"),
     )

@@ -1,13 +1,9 @@
 """A tablet plant: dispensing, granulation, compression, coating and packing, with cleaning and hold times."""
 
 from collections.abc import Iterator
-from datetime import datetime
 
+from scheduler.examples.march import HOUR, START, WEEKDAYS, march
 from scheduler.plant.model import Changeover, Downtime, Machine, Order, Plant, Routing, Settings, Shift
-
-HOUR, DAY = 3600, 86400
-START = datetime(2027, 3, 1, 6)  # a Monday
-WEEKDAYS = (0, 1, 2, 3, 4)
 
 # For each stage: its calendar, the hours of a full clean, and its units with what each ran last.
 STAGES = {
@@ -55,10 +51,6 @@ DEMAND = (
 API_RELEASED = {"Atorvastatin 40 mg": 4}  # day of March on which the laboratory releases the active ingredient
 
 
-def _march(day: int, hour: int) -> int:
-    return (day - START.day) * DAY + (hour - START.hour) * HOUR
-
-
 def _active(product: str) -> str:
     return product.split()[0]
 
@@ -66,12 +58,12 @@ def _active(product: str) -> str:
 def _orders() -> Iterator[Order]:
     batches = (line for line in DEMAND for _ in range(line[1]))
     for number, (product, _, due, weight, market) in enumerate(batches, 1):
-        release = _march(API_RELEASED[product], 12) if product in API_RELEASED else 0
+        release = march(API_RELEASED[product], 12) if product in API_RELEASED else 0
         yield Order(
             name=f"B27-{number:03}",
             product=product,
             release=release,
-            due=_march(due, 24),
+            due=march(due, 24),
             weight=weight,
             extra={"market": market},
         )
@@ -119,6 +111,6 @@ def tablet_plant() -> Plant:
             for calendar, beginnings in (("Two shifts", (6, 14)), ("Three shifts", (6, 14, 22)))
             for opens in beginnings
         ),
-        downtime=(Downtime(machine="Press 2", start=_march(4, 8), end=_march(4, 16), reason="Calibration"),),
+        downtime=(Downtime(machine="Press 2", start=march(4, 8), end=march(4, 16), reason="Calibration"),),
         settings=Settings(start=START, timezone="Europe/Berlin", time_unit="hours", changeover_weight=0.5),
     )
