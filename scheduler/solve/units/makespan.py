@@ -11,7 +11,7 @@ from scheduler.solve.resolution import exact_tick
 from scheduler.solve.units.ascent import Ascent, Work
 from scheduler.solve.units.demands import fitting
 from scheduler.solve.units.ledger import Ledger
-from scheduler.solve.units.stages import choices
+from scheduler.solve.units.stages import choices, count_machines
 from scheduler.solve.units.wishes import Wisher
 
 LEFT_OUT = 1e-4  # any proven number of operations above 0 would do, but for the arithmetic
@@ -75,8 +75,5 @@ def _least_loads(p: Problem, stage: Ints) -> Floats:
 
 def _guess(p: Problem, stage: Ints, loads: Floats) -> float:
     """About when the plant could end if the stage's load were spread evenly. It is no bound."""
-    machines = np.unique(p.options["machine"][choices(p, stage)[1]])
-    if p.machines["unlimited"][machines].all():
-        return 0.0
     operations = p.operations[stage]
-    return float(operations["head"].min() + loads.sum() / len(machines) + operations["tail"].min())
+    return float(operations["head"].min() + loads.sum() / count_machines(p, stage) + operations["tail"].min())

@@ -8,14 +8,12 @@ from scheduler.solve.units.plans import REMEMBERED, Plans
 from scheduler.solve.units.visits import Stage, charge
 
 LONGEST_BLOCK = 12
-SPLICES = 0.05  # of all moves
-CAMPAIGNS = 0.05
 
 Move = tuple[int, int, int]  # the steps from `begin` up to `end` give way to the first `count` visits of `piece`
 
 
 @inline
-def _shuffle(w: Plans, length: int, wanted: int) -> Move:
+def shuffle(w: Plans, length: int, wanted: int) -> Move:
     """A block goes, turns, or swaps its ends; or new visits come in."""
     kind, begin, count = uniform(w.dice), 1 + below(w.dice, length), 0
     size = 1 + int(LONGEST_BLOCK * uniform(w.dice) ** 2)
@@ -48,7 +46,7 @@ def _shuffle(w: Plans, length: int, wanted: int) -> Move:
 
 
 @inline
-def _splice(w: Plans, unit: int, first: int, length: int) -> Move:
+def splice(w: Plans, unit: int, first: int, length: int) -> Move:
     """A stretch of time is filled as in some remembered plan."""
     plan, begin, count = below(w.dice, REMEMBERED), 1 + below(w.dice, length), 0
     end = min(length, begin + 1 + below(w.dice, LONGEST_BLOCK))
@@ -64,7 +62,7 @@ def _splice(w: Plans, unit: int, first: int, length: int) -> Move:
 
 
 @inline
-def _campaign(p: Problem, s: Stage, w: Plans, length: int, wanted: int) -> Move:
+def campaign(p: Problem, s: Stage, w: Plans, length: int, wanted: int) -> Move:
     """A block gives way to visits that are picked one by one for what they gain in a second."""
     begin, count = 1 + below(w.dice, length), 0
     end = min(length, begin + below(w.dice, 7))
@@ -91,13 +89,3 @@ def _campaign(p: Problem, s: Stage, w: Plans, length: int, wanted: int) -> Move:
     for place in range(begin, end):
         w.inside[w.steps[place].visit] = True
     return begin, end, count
-
-
-@inline
-def propose(p: Problem, s: Stage, w: Plans, unit: int, length: int, wanted: int) -> Move:
-    luck = uniform(w.dice)
-    if luck < SPLICES:
-        return _splice(w, unit, s.units[unit].first, length)
-    if luck < SPLICES + CAMPAIGNS:
-        return _campaign(p, s, w, length, wanted)
-    return _shuffle(w, length, wanted)

@@ -105,7 +105,8 @@ class UnitProof:
         while parent := int(search.labels["parent"][chain[-1]]):
             chain.append(parent)
         labels = search.labels[chain[::-1]]
-        path, seen, learnt = self.members[labels["visit"]], {}, False
+        path, learnt = self.members[labels["visit"]], False
+        seen: dict[int, int] = {}
         for place, visit in enumerate(path.tolist()):
             if visit in seen:
                 learnt |= self._keep_in_mind(visit, path[seen[visit] : place])

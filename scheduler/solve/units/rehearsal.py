@@ -9,20 +9,20 @@ from scheduler.solve.budget import Budget
 from scheduler.solve.compile import compile_plant
 from scheduler.solve.hub import Hub
 from scheduler.solve.problem import NEVER, Timetable
-from scheduler.solve.repair import Repairer
 from scheduler.solve.units.ascent import Ascent
+from scheduler.solve.units.columns import Catalogue
+from scheduler.solve.units.cover import haggle, new_cover
 from scheduler.solve.units.demands import costed
 from scheduler.solve.units.ledger import Ledger
-from scheduler.solve.units.partition import Partition
 
 
 def rehearse() -> None:
     """Call every kernel of this package once."""
     plant = Plant(
-        orders=[Order(name=name, product=name, due=0) for name in "ABC"],
-        routings=[Routing(product=name, step=1, machine="M", duration=60) for name in "ABC"],
-        machines=[Machine(name="M")],
-        changeovers=[Changeover(source="*", target="*", duration=60)],
+        orders=tuple(Order(name=name, product=name, due=0) for name in "ABC"),
+        routings=tuple(Routing(product=name, step=1, machine="M", duration=60) for name in "ABC"),
+        machines=(Machine(name="M"),),
+        changeovers=(Changeover(source="*", target="*", duration=60),),
     )
     p, everything = compile_plant(plant).problem, np.arange(3)
     hub = Hub(p, Budget(time.monotonic, 0), Timetable(everything, everything, everything, 0.0, NEVER))
@@ -30,4 +30,8 @@ def rehearse() -> None:
     ascent = Ascent(hub, costed(p, everything, 3600, NEVER, True), 0, 1.0)
     # With such prizes a path gains by going round in circles, so only labelling can settle the proof.
     sum(ascent.split.proving(ascent.split.prices(np.full(3, 0.5)), NEVER))
-    sum(Partition(hub, ascent, Repairer(p), 0).search(1, 1))
+    catalogue = Catalogue(p, ascent.split, 10)
+    sum(catalogue.fill(2.0))
+    cover = new_cover(catalogue.columns, 3, 1)
+    assert cover is not None
+    haggle(cover, np.arange(4)[None], 1.0, np.ones(1))

@@ -11,13 +11,14 @@ from scheduler.compiling import inline, inner, kernel
 from scheduler.solve.chance import below, uniform
 from scheduler.solve.problem import NEVER, Floats, Ints, Problem, Records
 from scheduler.solve.rules import Record, changed_over, changeover, latest_start, run
-from scheduler.solve.units.moves import Move, propose
+from scheduler.solve.units.moves import Move, campaign, shuffle, splice
 from scheduler.solve.units.plans import REMEMBERED, Plans
 from scheduler.solve.units.visits import Stage, charge
 
 # The prizes adapt to whatever the search overlooks, so it must not always look in the same place.
 WANDER = 0.7  # how often it starts from any remembered plan, and not from the best
-HEAT_SPREAD = 3.0  # between the logarithms of its highest and lowest temperature
+HEAT_SPREAD = 20.0  # from the lowest temperature at which it may start to the highest
+SPLICES, CAMPAIGNS = 0.05, 0.05  # shares of its moves
 
 
 @inline
@@ -58,17 +59,25 @@ def _try(p: Problem, s: Stage, w: Plans, unit: Record, move: Move, length: int, 
 
 
 @inner
-def _held_back(p: Problem, visits: Records, machine: Record, steps: Records, length: int) -> float:
-    """The change in cost if steps move toward their ideal starts, as far as the next step leaves room."""
+def _held_back(
+    p: Problem, visits: Records, machine: Record, old: Records, new: Records, begin: int, length: int
+) -> float:
+    """The change in cost if steps move toward their ideal starts, as far as the next step leaves room.
+
+    The steps are `old` before `begin`, and `new` from there on.
+    """
     change, limit = 0.0, NEVER
     for place in range(length - 1, 0, -1):
-        step = steps[place]
+        step, before = (
+            new[place] if place >= begin else old[place],
+            new[place - 1] if place >= begin else old[place - 1],
+        )
         visit = visits[step.visit]
         start = step.start
         if visit.ideal > start and limit > step.end:
             start = max(start, min(visit.ideal, latest_start(p, machine, limit, visit.work, visit.pausable)))
             change += charge(visit, run(p, machine, start, visit.work, visit.pausable)[1]) - charge(visit, step.end)
-        seconds = changeover(p, visits[steps[place - 1].visit], visit).time
+        seconds = changeover(p, visits[before.visit], visit).time
         limit = latest_start(p, machine, start, seconds, True) if seconds else start
     return change
 
@@ -99,66 +108,84 @@ def _remember(s: Stage, w: Plans, unit: int, plan: int, length: int, value: floa
 
 
 @inline
-def _search(p: Problem, s: Stage, w: Plans, index: int, plan: int, spare: int, effort: float, heat: float) -> int:
-    """Returns `plan`, or `spare` if that now holds a cheaper one."""
-    unit, wanted = s.units[index], np.int64(0)
+def _recall(s: Stage, w: Plans, index: int) -> tuple[int, float, int]:
+    """The cheapest remembered plan, its priced cost, and the plan that has gone unused for longest."""
+    best, spare = w.chosen[index], w.chosen[index]
+    least = _value(s, w, index, best)
+    w.clock[0] += 1
+    w.plans[index, best].used = w.clock[0]
+    for plan in range(REMEMBERED):
+        value = _value(s, w, index, plan)
+        if value < least - 1e-9 * (1 + abs(least)):
+            best, least = plan, value
+    w.plans[index, best].used = w.clock[0]
+    for plan in range(REMEMBERED):
+        spare = plan if w.plans[index, plan].used < w.plans[index, spare].used else spare
+    return best, least, spare
+
+
+@inline
+def _set_out(s: Stage, w: Plans, index: int, plan: int, free: int) -> int:
+    """Start from no steps, with a plan's visits in `piece`. Returns the number of visits that could gain anything."""
+    unit, wanted = s.units[index], 0
     for number in range(unit.first + 1, unit.first + unit.size):
         w.inside[number], w.wanted[wanted] = False, number
         wanted += s.visits[number].cost - s.visits[number].prize < s.visits[number].bridge
-    w.steps[0].visit, w.steps[0].end, w.steps[0].value = unit.first, p.machines[unit.machine].free, 0.0
-    source = below(w.dice, REMEMBERED) if uniform(w.dice) < WANDER else plan
-    heat *= math.exp(HEAT_SPREAD * (uniform(w.dice) - 0.5))
-    for place in range(1, w.plans[index, source].length):
-        w.piece[place - 1] = w.stops[source, unit.first + place].visit
-    length = np.int64(1)  # a plain 1 would have every function that it is passed to compiled twice
-    move = (length, length, w.plans[index, source].length - 1)
-    best, value, limit = _value(s, w, index, plan), 0.0, np.inf
-    moves = int(effort * wanted)
-    for turn in range(moves):
-        if turn:
-            move = propose(p, s, w, index, length, wanted)
-            if move[0] == move[1] and move[2] == 0:
-                continue
-            limit = value - heat * (1 - turn / moves) * math.log(1 - uniform(w.dice))
-        filled = _try(p, s, w, unit, move, length, limit)
-        if filled == 0:
-            continue
-        begin, tried = move[0], w.trial[filled - 1].value
-        if unit.waits:
-            for place in range(begin):
-                w.trial[place] = w.steps[place]
-            tried += _held_back(p, s.visits, p.machines[unit.machine], w.trial, filled)
-        if tried <= limit:
-            _adopt(s, w, begin, length, filled)
-            length, value = filled, tried
-            if value < best - 1e-9 * (1 + abs(best)):
-                best, plan = value, spare
-                _remember(s, w, index, spare, length, value)
-    return plan
+    w.steps[0].visit, w.steps[0].end, w.steps[0].value = unit.first, free, 0.0
+    for place in range(1, w.plans[index, plan].length):
+        w.piece[place - 1] = w.stops[plan, unit.first + place].visit
+    return wanted
+
+
+@inline
+def _choose(s: Stage, w: Plans, index: int, plan: int) -> bool:
+    """True if the plan is not the present one."""
+    old, first = w.chosen[index], s.units[index].first
+    for place in range(1, w.plans[index, old].length):
+        w.taken[s.visits[w.stops[old, first + place].visit].row] -= 1
+    for place in range(1, w.plans[index, plan].length):
+        w.taken[s.visits[w.stops[plan, first + place].visit].row] += 1
+    w.chosen[index], w.plans[index, plan].used = plan, w.clock[0]
+    return plan != old
 
 
 @kernel
 def improve_units(p: Problem, s: Stage, w: Plans, prizes: Floats, units: Ints, effort: float, heat: float) -> bool:
-    """`effort` is the number of moves for each visit. True if some unit now has a cheaper plan."""
+    """Anneal each of the units, with `effort` moves for each visit. True if one now has a cheaper plan."""
     improved = False
     for index in units:
-        unit, old = s.units[index], w.chosen[index]
+        unit, machine = s.units[index], p.machines[s.units[index].machine]
         for number in range(unit.first + 1, unit.first + unit.size):
             s.visits[number].prize = prizes[s.visits[number].row]
-        best, least, spare = old, _value(s, w, index, old), old
-        for plan in range(REMEMBERED):
-            value = _value(s, w, index, plan)
-            if value < least - 1e-9 * (1 + abs(least)):
-                best, least = plan, value
-        w.clock[0] += 1
-        w.plans[index, old].used = w.plans[index, best].used = w.clock[0]
-        for plan in range(REMEMBERED):
-            spare = plan if w.plans[index, plan].used < w.plans[index, spare].used else spare
-        best = _search(p, s, w, index, best, spare, effort, heat)
-        w.chosen[index], w.plans[index, best].used = best, w.clock[0]
-        for place in range(1, w.plans[index, old].length):
-            w.taken[s.visits[w.stops[old, unit.first + place].visit].row] -= 1
-        for place in range(1, w.plans[index, best].length):
-            w.taken[s.visits[w.stops[best, unit.first + place].visit].row] += 1
-        improved = improved or best != old
+        best, least, spare = _recall(s, w, index)
+        source = below(w.dice, REMEMBERED) if uniform(w.dice) < WANDER else best
+        wanted, hottest = _set_out(s, w, index, source, machine.free), heat * HEAT_SPREAD ** (uniform(w.dice) - 0.5)
+        length = int(np.int64(1))  # a plain 1 would have every function that it is passed to compiled twice
+        move, moves = (length, length, w.plans[index, source].length - 1), int(effort * wanted)
+        value, limit = 0.0, np.inf
+        for turn in range(moves):
+            if turn:
+                luck = uniform(w.dice)
+                if luck < SPLICES:
+                    move = splice(w, index, unit.first, length)
+                elif luck < SPLICES + CAMPAIGNS:
+                    move = campaign(p, s, w, length, wanted)
+                else:
+                    move = shuffle(w, length, wanted)
+                if move[0] == move[1] and move[2] == 0:
+                    continue
+                limit = value - hottest * (1 - turn / moves) * math.log(1 - uniform(w.dice))
+            filled = _try(p, s, w, unit, move, length, limit)
+            if filled == 0:
+                continue
+            tried = w.trial[filled - 1].value
+            if unit.waits:
+                tried += _held_back(p, s.visits, machine, w.steps, w.trial, move[0], filled)
+            if tried <= limit:
+                _adopt(s, w, move[0], length, filled)
+                length, value = filled, tried
+                if value < least - 1e-9 * (1 + abs(least)):
+                    best, least = spare, value
+                    _remember(s, w, index, spare, length, value)
+        improved |= _choose(s, w, index, best)
     return improved

@@ -47,3 +47,8 @@ def find_stages(p: Problem) -> list[Ints]:
     np.minimum.at(shortest, operation, p.options["work"][option] * real)
     load = np.bincount(stage_of, shortest, len(label)) / np.maximum(np.bincount(label, minlength=len(label)), 1)
     return [np.flatnonzero(stage_of == stage) for stage in sorted(np.unique(stage_of), key=lambda stage: -load[stage])]
+
+
+def count_machines(p: Problem, stage: Ints) -> int:
+    machines = np.unique(p.options["machine"][choices(p, stage)[1]])
+    return int(np.count_nonzero(~p.machines["unlimited"][machines]))

@@ -20,9 +20,9 @@ class Wisher:
 
     def offer(self, split: UnitDecomposition) -> None:
         p, random = self._p, self._random
-        visits, starts = split.stops()
-        turn = random.permutation(len(visits))  # of two units that take one operation, either may keep it
-        visits, starts = split.stage.visits[visits[turn]], starts[turn]
+        stops, starts = split.stops()
+        turn = random.permutation(len(stops))  # of two units that take one operation, either may keep it
+        visits, starts = split.stage.visits[stops[turn]], starts[turn]
         taken = split.demands.rows["operation"][visits["row"]]
         pools = np.full(len(p.operations), -1)
         pools[taken] = self.repairer.pool_of[p.options["machine"][visits["option"]]]
