@@ -41,6 +41,9 @@ def look_ahead(p: Problem, machine: int, visits: Records, changeover_share: floa
     length = max(0, int(last[1:].max()) - origin) + 1
     affordable = min(MOST_SLOTS, max(FEWEST_SLOTS, MOST_CELLS // count**2))
     slot = ticks[0] * -(-length // (affordable * ticks[0]))
+    if ticks[1] < ticks[0] and visits["early_rate"].any():
+        # A start may lie between two ticks, and each slot is charged for its best moment: so make them short.
+        slot //= max(parts for parts in range(1, max(1, affordable * slot // length) + 1) if slot % parts == 0)
     pairs, cells = (count, count), (count, -(-length // slot) + 1)
     o = Outlook(
         machine,

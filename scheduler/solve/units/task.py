@@ -77,6 +77,8 @@ class _Pricing:
             field = {number: field[number] for number in ranked[: (len(field) + 1) // 2]}
             for ascent in field.values():
                 yield from self._round(ascent)
+            if all(ascent.estimate <= ascent.bound for ascent in field.values()):
+                return
         for number, ascent in field.items():
             yield from self._see_through(number, ascent, bears_lateness=True)
 
@@ -127,11 +129,12 @@ class _Pricing:
 
     def _ascent(self, number: int, bears_lateness: bool) -> Ascent | None:
         """None if the stage is too large to get anywhere."""
-        p, hub, stage = self._p, self._hub, self._stages[number]
+        p, hub, stage, typical = self._p, self._hub, self._stages[number], self._wisher.repairer.scales.cost
         demands = costed(
             p, stage, self._horizon(stage, bears_lateness), latest_useful_end(p, hub.ceiling), bears_lateness
         )
-        ascent = Ascent(hub, demands, self._seed, max(hub.best.cost - hub.bound, self._wisher.repairer.scales.cost))
+        ascent = Ascent(hub, demands, self._seed, max(hub.best.cost - hub.bound, typical))
+        ascent.headroom = min(ascent.headroom, 2 * typical * (1 + ascent.split.plan_length * ascent.split.count))
         seconds = FEWEST_ROUNDS * SWEEPS * ascent.split.sweep_work / WORK_PER_SLICE * SLICE
         if ascent.split.plan_length > LONG_PLAN or seconds > max(1.0, self.until - hub.budget.now()):
             return None
