@@ -59,12 +59,11 @@ def read_lines(shop: Shop, dispatch: Sequence[DispatchLine]) -> Records:
 def dispatch_lines(shop: Shop, lines: Records) -> tuple[DispatchLine, ...]:
     """By rising priority, numbered from 1."""
     turn = np.argsort(lines["rank"], kind="stable")
-    rows = zip(
-        turn.tolist(), shop.places.runs_on(lines["place"][turn]), lines["not_before"][turn].tolist(), strict=True
-    )
+    steps = [shop.compiled.steps[number] for number in turn.tolist()]
+    rows = zip(steps, shop.places.runs_on(lines["place"][turn]), lines["not_before"][turn].tolist(), strict=True)
     return tuple(
-        DispatchLine(*shop.compiled.steps[number], runs_on, priority, not_before or None)
-        for priority, (number, runs_on, not_before) in enumerate(rows, 1)
+        DispatchLine(order, step, runs_on, priority, not_before or None)
+        for priority, ((order, step), runs_on, not_before) in enumerate(rows, 1)
     )
 
 

@@ -16,7 +16,7 @@ from scheduler.solve.jobs import JobDecomposition
 from scheduler.solve.problem import Floats
 from scheduler.solve.resolution import round_up
 
-CELLS_PER_SECOND = 50_000_000  # about
+CELLS_PER_SECOND = 35_000_000  # about
 FEWEST_SWEEPS = 150  # the grid is made coarse enough for these, and the starts are worth using after them
 SWEEPS_PER_PROOF = 10
 PATIENCE = 30  # proofs over which the bound must gain something

@@ -1,7 +1,7 @@
 """Makes a list and a timetable tell one story: if nothing fails, following the list gives the timetable.
 
-The floor rule knows nothing of max_wait, deadline and available_until. Where its run breaks one, the run is repaired
-into a timetable, and the list gets the hold times and machines that it takes to follow that.
+The floor rule knows nothing of max_wait, deadline and available_until. Where its run breaks one, steps are held back
+until none waits too long, or the run is repaired into a timetable and the list is bent to follow that.
 """
 
 from typing import NamedTuple
@@ -13,10 +13,12 @@ from scheduler.solve.annealer import Annealer
 from scheduler.solve.floor.lists import changed, options_on, pinned_list
 from scheduler.solve.floor.shop import Shop
 from scheduler.solve.floor.simulator import Simulator
-from scheduler.solve.problem import Problem, Records, Timetable
+from scheduler.solve.problem import NEVER, Problem, Records, Timetable
 from scheduler.solve.repair import Repairer
 
 ROUNDS = 40
+OPERATIONS_PER_SLICE = 25_000  # simulated while holding steps back
+LEAST_SLICES = 4
 
 
 class Story(NamedTuple):
@@ -25,11 +27,14 @@ class Story(NamedTuple):
 
 
 class Conformer:
-    def __init__(self, shop: Shop, certain: Problem, fallback: Timetable) -> None:
-        """No story will break the hard rules by more than `fallback` does."""
+    def __init__(self, shop: Shop, certain: Problem, fallback: Timetable, slices: int) -> None:
+        """No story will break the hard rules by more than `fallback` does. `slices` limits the work on a list."""
         self._shop, self._certain, self._fallback = shop, certain, fallback
+        self._work = max(slices, LEAST_SLICES) * OPERATIONS_PER_SLICE
         self._simulator = Simulator(shop)
         self._all = np.arange(len(certain.operations))
+        limits = (certain.orders["deadline"], certain.orders["expires"], certain.machines["closes"], shop.max_wait)
+        self.has_rules = any(limit.min() < NEVER for limit in limits)
         # The checker takes jobs of no length at one instant in the order of their names, and the floor by priority.
         self._ties = len(certain.changeovers) > 1 and not certain.options["work"][len(certain.machines) :].all()
 
@@ -40,13 +45,33 @@ class Conformer:
             return [Story(lines, run)]
         timetables = [*(self._repairs(run) if repair else ()), self._fallback]
         least = min(timetable.excess for timetable in timetables)
-        return [Story(self._bent(lines, one), one) for one in timetables if one.excess == least]
+        stories = [Story(self._bent(lines, one), one) for one in timetables if one.excess == least]
+        if repair and self._shop.limits_waits:
+            held = self._held_back(lines)
+            if not (run := self._run(held)).excess:
+                stories.append(Story(held, run))
+        return stories
+
+    def _held_back(self, lines: Records) -> Records:
+        """With each step that ends too long before its next one starts put off by that much, the earliest first."""
+        shop, lines = self._shop, lines.copy()
+        steps = np.intersect1d(shop.planned, shop.problem.operations["previous"])
+        for _ in range(min(self._work // len(lines), 20 * len(steps))):
+            visits = self._simulator.without_failures(lines)[0]
+            start = visits["start"][steps]
+            over = visits["start"][steps + 1] - visits["end"][steps] - shop.max_wait[visits["option"][steps]]
+            breaches = np.flatnonzero(over > 0)
+            if not len(breaches):
+                break
+            first = breaches[np.argsort(start[breaches], kind="stable")[: 1 + len(breaches) // 10]]
+            lines["not_before"][steps[first]] = start[first] + over[first]
+        return lines
 
     def _run(self, lines: Records) -> Timetable:
-        visits, excess = self._simulator.without_failures(lines)
+        visits, kept = self._simulator.without_failures(lines)
         planned = visits[self._shop.planned]
         options = options_on(self._certain, self._all, self._shop.problem.options["machine"][planned["option"]])
-        broken = excess > 0 or options.min() < 0
+        broken = not kept or options.min() < 0
         broken = broken or (self._ties and bool(violations(self._shop.plant, self._shop.schedule(visits))))
         return Timetable(options, planned["start"].copy(), planned["end"].copy(), np.nan, int(broken))
 

@@ -1,15 +1,12 @@
-"""Dispatch lists to start from, and the choice among lists."""
+"""Dispatch lists to start from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from scheduler.solve.floor.shop import Shop
-from scheduler.solve.floor.simulator import Simulator, new_scenarios
 from scheduler.solve.floor.state import LINE
 from scheduler.solve.problem import Floats, Ints, Problem, Records, Timetable
-
-MOST_TRIAL_RUNS = 2000
 
 
 def options_on(p: Problem, operations: Ints, machines: Ints) -> Ints:
@@ -72,21 +69,3 @@ def readings(shop: Shop, pinned: Records) -> Iterator[Records]:
     for lines in (loosened(shop, pinned), loosened(shop, pinned, everywhere=True)):
         yield changed(lines, not_before=0)
         yield lines
-
-
-def contest(simulator: Simulator, lists: Sequence[Records], dice: np.random.Generator, slices: int) -> Floats:
-    """Each list's mean score in the same scenarios, for about this much work in all. Infinite if a run never ends."""
-    keys = [lines.tobytes() for lines in lists]
-    distinct = dict(zip(keys, lists, strict=True))
-    count = min(MOST_TRIAL_RUNS, max(2, simulator.runs_per_slice * slices // len(distinct)))
-    scenarios, means = new_scenarios(dice, count), {}
-    for key, lines in distinct.items():
-        # A list whose orders hardly ever get through must not use up the time.
-        scores, done, work = [], 0, 0.0
-        while done < count and work < 4 * slices:
-            batch = scenarios[done : done + (simulator.runs_per_slice if done else 1)]
-            scores.append(simulator.scores(simulator.runs(lines, batch).tallies))
-            work = work + len(batch) / simulator.runs_per_slice if np.isfinite(scores[-1][-1]) else np.inf
-            done += len(batch)
-        means[key] = np.concatenate(scores).mean()
-    return np.array([means[key] for key in keys])

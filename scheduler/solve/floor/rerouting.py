@@ -1,4 +1,4 @@
-"""Tunes `runs_on`. Each shaken list sends a few operations elsewhere, and a detour that keeps winning is adopted."""
+"""Tunes `runs_on`. One list of each pair sends an operation elsewhere, and a detour that keeps winning is adopted."""
 
 from typing import NamedTuple
 
@@ -7,9 +7,8 @@ import numpy as np
 from scheduler.solve.floor.shop import Shop
 from scheduler.solve.problem import Floats, Ints, Records
 
-DETOURS = 0.005  # per list and operation with a choice; at least one
-DOUBT = 0.1  # taken off each trial's evidence, so that luck alone seldom adds up
-PROOF = 4.0, 8.0  # the evidence needed at the beginning and at the end, in usual differences between two scores
+DOUBT = 0.25  # taken off each trial's evidence, so that luck alone seldom adds up
+PROOF = 10  # the evidence needed, in usual differences between two scores
 
 
 class Detours(NamedTuple):
@@ -22,12 +21,12 @@ class Rerouting:
         self.places = places.copy()  # [operation]
         self._operation, self._place = shop.places.offers()
         self._evidence = np.zeros(len(self._place))
-        self._count = max(1, round(DETOURS * len(np.unique(self._operation))))
 
     def try_out(self, lists: Records, dice: np.random.Generator) -> Detours:
         if not len(self._place):
             return Detours(self._place, self._place)
-        rows = np.repeat(np.arange(len(lists)), self._count)
+        # Against a list with detours of its own, a harmful one would only have to do less harm than those.
+        rows = np.arange(0, len(lists), 2) + dice.integers(2, size=len(lists) // 2)
         # The better of two at random: trials go where they may soon settle something.
         one, other = dice.integers(len(self._place), size=(2, len(rows)))
         offers = np.where(self._evidence[one] >= self._evidence[other], one, other)
@@ -36,12 +35,12 @@ class Rerouting:
         lists["place"][rows, self._operation[offers]] = self._place[offers]
         return Detours(rows, offers)
 
-    def learn(self, detours: Detours, gains: Floats, passed: float) -> None:
+    def learn(self, detours: Detours, gains: Floats) -> None:
         """`gains` is by how much the first list of each pair beat the second."""
         offers, evidence = detours.offer, self._evidence
         np.add.at(evidence, offers, gains[detours.list // 2] * (1 - 2 * (detours.list % 2)) - DOUBT)
         evidence[offers] = np.where(np.isfinite(evidence[offers]), np.maximum(evidence[offers], 0), -np.inf)
-        for offer in offers[evidence[offers] > PROOF[0] + passed * (PROOF[1] - PROOF[0])].tolist():
+        for offer in offers[evidence[offers] > PROOF].tolist():
             operation = self._operation[offer]
             self.places[operation] = self._place[offer]
             rivals = evidence[slice(*np.searchsorted(self._operation, [operation, operation + 1]))]

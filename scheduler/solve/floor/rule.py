@@ -110,9 +110,9 @@ def _attempt(p: Problem, f: Floor, lines: Records, number: int, choice: int, now
     visit.option, visit.start, visit.end = choice, start, end
     tally.cost, tally.attempts = tally.cost + option.cost, tally.attempts + 1
     if start > part.expires:
-        part.waited_too_long, tally.excess = True, tally.excess + start - part.expires
+        part.waited_too_long, tally.overwaited = True, tally.overwaited + start - part.expires
     if end > post.until:
-        post.overran, tally.excess = True, tally.excess + end - post.until
+        post.overran, tally.overrun = True, tally.overrun + end - post.until
     if end >= LARGEST_VALUE:
         tally.stuck = order
     following, arrival = _conclude(p, f, lines, number, choice, work, end)
@@ -148,7 +148,8 @@ def _serve(p: Problem, f: Floor, lines: Records, cell: Record, now: int) -> None
 @inline
 def _begin(p: Problem, f: Floor, lines: Records, scenario: int) -> None:
     tally, leaves = f.run[0], len(f.events) // 2
-    tally.cost, tally.excess, tally.attempts, tally.stuck, tally.cells = p.sunk_cost, 0.0, 0, -1, 0
+    tally.cost, tally.overwaited, tally.overrun = p.sunk_cost, 0.0, 0.0
+    tally.attempts, tally.stuck, tally.cells = 0, -1, 0
     for station in f.stations:
         station.waiting = 0
     for number in range(len(f.posts)):
@@ -157,13 +158,13 @@ def _begin(p: Problem, f: Floor, lines: Records, scenario: int) -> None:
         post.idle_from = max(machine.free, machine.opens)
         f.events[leaves + number] = post.idle_from << NUMBER_BITS | number
     for number in range(len(f.parts)):
-        part, operation, leaf = f.parts[number], np.int64(p.orders[number].resume), len(f.posts) + number
+        part, operation, leaf = f.parts[number], p.orders[number].resume, len(f.posts) + number
         part.dice = np.uint64(scramble(np.uint64(scenario) + np.uint64(number << 40)) * 2.0**53)
         part.failures, part.expires, part.waited_too_long = 0, part.expires_first, False
         arrival = lines[operation].not_before
         if part.running >= 0:
             work = p.options[part.running].work
-            operation, arrival = _conclude(p, f, lines, operation, np.int64(part.running), work, part.running_end)
+            operation, arrival = _conclude(p, f, lines, operation, part.running, work, part.running_end)
         part.next, arrival = operation, min(max(arrival, part.release), LARGEST_VALUE)
         f.events[leaves + leaf] = arrival << NUMBER_BITS | leaf if operation >= 0 else EMPTY
     for node in range(leaves - 1, 0, -1):
@@ -186,6 +187,6 @@ def follow(p: Problem, f: Floor, lines: Records, scenario: int) -> None:
     for number in range(len(f.parts)):
         order, end = p.orders[number], f.parts[number].end
         tally.cost += lateness_cost(order, end) + earliness_cost(order, end)
-        tally.excess += max(0, end - f.parts[number].deadline)
+        tally.overrun += max(0, end - f.parts[number].deadline)
         last_end = max(last_end, end)
     tally.cost += p.makespan_rate * last_end

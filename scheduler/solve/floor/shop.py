@@ -37,7 +37,8 @@ class Shop:
         self.problem = p = self.compiled.problem
         self.scales = Scales.of(p)
         self.places = Places(plant, self.compiled)
-        self._max_wait = self._max_waits()
+        self.max_wait = self._max_waits()  # [option]
+        self.limits_waits = bool(self.max_wait.min() < NEVER)
         first_open = p.orders["resume"] + (self._parts["running"] >= 0)
         # The operations that are still to be run if nothing fails: those of the problem without failures.
         self.planned = np.flatnonzero(np.arange(len(p.operations)) >= first_open[p.operations["order"]])
@@ -49,11 +50,6 @@ class Shop:
         own = {name: array.copy() for name, array in self._floor._asdict().items() if name not in unchanging}
         return self._floor._replace(**own)
 
-    def option(self, operation: int, machine: str) -> int | None:
-        p, names = self.compiled.problem, self.compiled.machines
-        options = range(p.operations["options_from"][operation], p.operations["options_to"][operation])
-        return next((option for option in options if names[p.options["machine"][option]] == machine), None)
-
     def schedule(self, visits: Records) -> Schedule:
         """Of a run in which nothing failed."""
         names, numbers = self.compiled.machines, self.planned
@@ -61,6 +57,12 @@ class Shop:
         rows = zip(numbers.tolist(), machines, visits[["start", "end"]][numbers].tolist(), strict=True)
         planned = [Operation(*self.compiled.steps[number], names[machine], *times) for number, machine, times in rows]
         return tuple(sorted([*self.settled, *planned]))
+
+    def _option(self, operation: int, machine: str) -> int:
+        """A job may be running where it cannot fit. Another machine's option is then the best guess."""
+        p, names = self.compiled.problem, self.compiled.machines
+        options = range(p.operations["options_from"][operation], p.operations["options_to"][operation])
+        return next((option for option in options if names[p.options["machine"][option]] == machine), options[0])
 
     def _may_fail(self, op: Operation) -> bool:
         route = self.plant.routes[self.plant.active_orders[op.order].product]
@@ -79,11 +81,8 @@ class Shop:
             deadline = NEVER if order.deadline is None else order.deadline
             if op is None:
                 rows.append((release, situation.order_state(order).expires, deadline, -1, 0))
-                continue
-            number = self.number[name, op.step]
-            # A job may be running where it should not fit; any machine's row is then the best guess at its rates.
-            option = self.option(number, op.machine) or self.compiled.problem.operations["options_from"][number]
-            rows.append((0, NEVER, deadline, option, op.end))
+            else:
+                rows.append((0, NEVER, deadline, self._option(self.number[name, op.step], op.machine), op.end))
         parts[["release", "expires_first", "deadline", "running", "running_end"]] = rows
         return parts
 
@@ -128,7 +127,7 @@ class Shop:
             posts=posts,
             parts=self._parts,
             serves=np.concatenate(served).astype(np.int64),
-            max_wait=self._max_wait,
+            max_wait=self.max_wait,
             queues=np.zeros(room, np.int64),
             stirred=np.zeros(len(stations), np.int64),
             stirred_cells=np.zeros(len(cells) + 1, np.int64),

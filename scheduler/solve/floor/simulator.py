@@ -15,7 +15,7 @@ from scheduler.solve.problem import Floats, Ints, Problem, Records
 # Failures of one order in one run. No order of an accepted plant comes near this on the right machines.
 PATIENCE = 30 * MOST_REPEATS
 ATTEMPTS_PER_SLICE = 60_000
-BREACH = 3  # how much worse a second past a hard limit is than a second's delay of the most urgent order
+OVERRUN = 3  # how much worse a second past a deadline is than a second's delay of the most urgent order
 
 
 class Runs(NamedTuple):
@@ -32,8 +32,10 @@ class Simulator:
         self._p, self.floor = shop.problem, shop.new_floor()
         self.floor.world[0] = (1.0, spread, patience)
         self._attempts = float(len(self._p.operations))
+        self.usual_runs_per_slice = self.runs_per_slice  # if few attempts fail
         dearest = self._p.orders["late_rate"].max() + self._p.makespan_rate
-        self._breach_rate = BREACH * max(dearest, shop.scales.cost / shop.scales.work)
+        self._wait_rate = shop.scales.rate
+        self._overrun_rate = OVERRUN * max(dearest, shop.scales.cost / shop.scales.work)
 
     @property
     def runs_per_slice(self) -> int:
@@ -45,19 +47,20 @@ class Simulator:
         runs = self._blank(len(scenarios))
         done = _replay(self._p, self.floor, np.atleast_2d(lists), scenarios, runs)
         self._attempts = float(runs.tallies["attempts"][:done].mean())
-        return Runs(*(array[:done] for array in runs))
+        return Runs._make(array[:done] for array in runs)
 
     def scores(self, tallies: Records) -> Floats:
         """What the search minimises: the cost, and a charge for the hard rules that the floor rule does not keep."""
-        return np.where(tallies["stuck"] < 0, tallies["cost"] + self._breach_rate * tallies["excess"], np.inf)
+        charge = self._wait_rate * tallies["overwaited"] + self._overrun_rate * tallies["overrun"]
+        return np.where(tallies["stuck"] < 0, tallies["cost"] + charge, np.inf)
 
-    def without_failures(self, lines: Records) -> tuple[Records, float]:
-        """Each operation's visit, and the seconds by which hard rules are broken."""
+    def without_failures(self, lines: Records) -> tuple[Records, bool]:
+        """Each operation's visit, and whether the run kept the hard rules."""
         self.floor.world["luck"] = 0.0
         _replay(self._p, self.floor, lines[None], np.zeros(1, np.int64), self._blank(1))
         self.floor.world["luck"] = 1.0
         tally = self.floor.run[0]
-        return self.floor.visits.copy(), float(tally["excess"]) if tally["stuck"] < 0 else np.inf
+        return self.floor.visits.copy(), tally["stuck"] < 0 and tally["overwaited"] + tally["overrun"] == 0
 
     def _blank(self, count: int) -> Runs:
         orders, machines = (count, len(self._p.orders)), (count, len(self._p.machines))

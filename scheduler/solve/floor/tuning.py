@@ -6,13 +6,13 @@ Each number then moves a little toward the better side. One pair says almost not
 
 import math
 import threading
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.compiling import kernel
 from scheduler.solve.budget import Budget, Task
+from scheduler.solve.floor.directions import HOLD, HOLD_SHARE, PRIORITY, Directions, directions
 from scheduler.solve.floor.lists import changed
 from scheduler.solve.floor.rerouting import Rerouting
 from scheduler.solve.floor.shop import Shop
@@ -21,24 +21,16 @@ from scheduler.solve.floor.state import LARGEST_VALUE, LINE
 from scheduler.solve.problem import Floats, Ints, Records
 from scheduler.solve.resolution import common_tick
 
-WIDEST_RADIUS = 0.8  # of a shake, in typical operations' work
-BEARABLE = 0.05  # the share by which shaking may raise the score; beyond it, it tunes for another plant
+RADIUS = 0.8  # of a shake, in typical operations' work
 NARROWING = 0.35  # of the radius, from the beginning to the end
-HOLD_SHARE = 0.5  # of the radius, for hold times
-STRIDE = 0.02  # of the radius, for a pair whose scores differ as much as usual
+SLACK = 3  # hold shakes below its earliest start, a hold hardly ever binds
+STRIDE = 0.016  # of the radius, for a pair whose scores differ as much as usual
 RELAXING = 0.005  # of a stride: a hold that gains nothing should lapse, for nobody trusts idle time with no reason
 AVERAGING = 0.05  # the share of the time over which the result is averaged
 MOST_PAIRS = 64  # between two steps
-PRIORITY, HOLD = 0, 1
+VARIANCE_MEMORY, COST_MEMORY = 500, 4000  # pairs
 
 Noise = NDArray[np.float32]
-
-
-class Shake(NamedTuple):
-    noise: Noise  # standard normal numbers
-    offsets: Ints  # [pair, lever, own or its order's] where in `noise` its numbers begin
-    radius: Floats  # [lever] seconds
-    owner: Ints  # [operation] its order
 
 
 class Tuning:
@@ -49,21 +41,28 @@ class Tuning:
         p, self._work = shop.problem, shop.scales.work
         tick = common_tick(p)
         self._tick = tick * math.ceil(self._work / 16 / tick)
-        self._owner = p.operations["order"].astype(np.int64)
+        # Without a reason to wait, shaking the hold times only blurs what the priorities do.
+        holds = p.has_earliness or shop.limits_waits or bool(lines["not_before"].any())
+        self._directions = directions(shop, holds)
         self._head = p.operations["head"]
         self._noise = np.random.default_rng(seed).standard_normal((1 << 16) + 2 * len(lines), np.float32)
-        self._radius = self._bearable_radius()
-        self._slack = self._head - 2 * HOLD_SHARE * self._radius  # a hold down here hardly ever binds, even shaken
+        self._radius = RADIUS * self._work
+        self._slack = self._head - SLACK * HOLD_SHARE * self._radius
         self._levers = np.array([lines["rank"], np.where(lines["not_before"] > 0, lines["not_before"], self._slack)])
         self._first_holds, self._mean = self._levers[HOLD].copy(), self._levers.copy()
         self._rerouting = Rerouting(shop, lines["place"])
         self._variance, self._pairs, self._passed = 0.0, 0, 0.0
         self._lock = threading.Lock()
-        self.cost = math.inf  # of the latest shaken lists, which is somewhat more than that of the list itself
+        self._cost = 0.0
+
+    @property
+    def cost(self) -> float:
+        """The mean of the latest shaken lists, which is somewhat more than that of the list itself."""
+        return self._cost if self._pairs >= COST_MEMORY / 4 else math.inf
 
     def result(self) -> Records:
         holds = np.rint(self._mean[HOLD] / self._tick) * self._tick
-        ranks = np.argsort(np.argsort(self._mean[PRIORITY], kind="stable"))
+        ranks = self._mean[PRIORITY] - self._mean[PRIORITY].min()
         return changed(self._lines, rank=ranks, not_before=holds * (holds > self._head), place=self._rerouting.places)
 
     def task(self, budget: Budget, worker: int) -> Task:
@@ -77,9 +76,8 @@ class Tuning:
 
     def _step(self, simulator: Simulator, dice: np.random.Generator, pairs: int, passed: float) -> None:
         passed = min(passed, 1.0)
-        shake = self._shake(dice, pairs, self._radius * NARROWING**passed)
-        lists = np.empty((2 * pairs, len(self._owner)), LINE)
-        _write_lists(self._levers, self._rerouting.places, shake, self._tick, lists)
+        radius = self._radius * NARROWING**passed
+        shakes, lists = self._shaken(self._levers, self._rerouting.places, dice, pairs, radius)
         detours = self._rerouting.try_out(lists, dice)
         tallies = simulator.runs(lists, np.repeat(new_scenarios(dice, pairs), 2)).tallies
         scores = simulator.scores(tallies)
@@ -89,64 +87,52 @@ class Tuning:
         gains = scores[1::2] - scores[::2]
         with self._lock:
             self._pairs += pairs
-            weight = pairs / min(self._pairs, 500)
+            weight = pairs / min(self._pairs, VARIANCE_MEMORY)
             self._variance += weight * (float(np.mean(gains**2)) - self._variance)
-            weight, cost = pairs / min(self._pairs, 2000), float(tallies["cost"].mean())
-            self.cost = cost if weight == 1 else self.cost + weight * (cost - self.cost)
+            weight = pairs / min(self._pairs, COST_MEMORY)
+            self._cost += weight * (float(tallies["cost"].mean()) - self._cost)
             gains = np.clip(gains / (math.sqrt(self._variance) or 1.0), -3, 3)
-            self._move(shake, gains, STRIDE * (1 - 0.9 * passed))
-            self._rerouting.learn(detours, gains, passed)
+            self._move(shakes, gains, STRIDE * (1 - 0.9 * passed), radius)
+            self._rerouting.learn(detours, gains)
             self._mean += min(1.0, max(0.0, passed - self._passed) / AVERAGING) * (self._levers - self._mean)
             self._passed = max(passed, self._passed)
 
-    def _move(self, shake: Shake, gains: Floats, stride: float) -> None:
-        _add_shakes(self._levers, shake, stride * gains)
+    def _move(self, shakes: Noise, gains: Floats, stride: float, radius: float) -> None:
+        self._levers += np.einsum("p,plo->lo", (stride * gains).astype(np.float32), shakes)
         holds = self._levers[HOLD]
-        holds -= np.clip(holds - self._first_holds, 0, RELAXING * stride * len(gains) * shake.radius[HOLD])
+        holds -= np.clip(holds - self._first_holds, 0, RELAXING * stride * len(gains) * HOLD_SHARE * radius)
         np.maximum(holds, self._slack, out=holds)
 
-    def _shake(self, dice: np.random.Generator, pairs: int, radius: float) -> Shake:
-        offsets = dice.integers(len(self._noise) - len(self._owner), size=(pairs, 2, 2))
-        return Shake(self._noise, offsets, np.array([radius, HOLD_SHARE * radius]), self._owner)
-
-    def _bearable_radius(self) -> float:
-        """Where sequences are delicate, as with changeovers, a wide shake would only show that all is chaos."""
-        simulator, dice = Simulator(self._shop), np.random.default_rng(self._seed)
-        pairs = min(MOST_PAIRS, max(1, simulator.runs_per_slice // 2))
-        scenarios = new_scenarios(dice, 2 * pairs)
-        calm = simulator.scores(simulator.runs(self._lines, scenarios).tallies).mean()
-        levers = np.array(
-            [self._lines["rank"], np.where(self._lines["not_before"] > 0, self._lines["not_before"], -np.inf)]
-        )
-        lists, radius = np.empty((2 * pairs, len(self._owner)), LINE), WIDEST_RADIUS * self._work
-        for _ in range(3):
-            _write_lists(levers, self._lines["place"].copy(), self._shake(dice, pairs, radius), self._tick, lists)
-            if simulator.scores(simulator.runs(lists, scenarios).tallies).mean() <= (1 + BEARABLE) * calm:
-                break
-            radius *= 0.6
-        return radius
+    def _shaken(
+        self, levers: Floats, places: Ints, dice: np.random.Generator, pairs: int, radius: float
+    ) -> tuple[Noise, Records]:
+        """[pair, lever, operation] the shakes, and two lists for each pair."""
+        # Stretches of one long row of normal numbers are as good as new ones, and cost nothing.
+        offsets = dice.integers(len(self._noise) - len(places), size=(pairs, len(self._directions.lever)))
+        shakes, lists = np.zeros((pairs, *levers.shape), np.float32), np.empty((2 * pairs, len(places)), LINE)
+        _add_noise(self._directions, self._noise, offsets, radius, shakes)
+        _write_lists(levers, places, shakes, self._tick, lists)
+        return shakes, lists
 
 
 @kernel
-def _write_lists(levers: Floats, places: Ints, shake: Shake, tick: int, lists: Records) -> None:
-    noise, lift = shake.noise, LARGEST_VALUE // 16  # a rank must not be negative
-    for pair in range(len(shake.offsets)):
-        at = shake.offsets[pair]
-        for number, order in enumerate(shake.owner):
-            sooner = shake.radius[PRIORITY] * (noise[at[PRIORITY, 0] + number] + noise[at[PRIORITY, 1] + order])
-            later = shake.radius[HOLD] * (noise[at[HOLD, 0] + number] + noise[at[HOLD, 1] + order])
-            for side in range(2):
-                line, sign = lists[2 * pair + side, number], 1 - 2 * side
-                line.rank = lift + int(16 * (levers[PRIORITY, number] + sign * sooner))
-                line.not_before = int(max(0.0, levers[HOLD, number] + sign * later) / tick + 0.5) * tick
-                line.place = places[number]
+def _add_noise(d: Directions, noise: Noise, offsets: Ints, radius: float, shakes: Noise) -> None:
+    for pair in range(len(shakes)):
+        for direction, lever in enumerate(d.lever):
+            offset = offsets[pair, direction]
+            for number in range(shakes.shape[2]):
+                shakes[pair, lever, number] += (
+                    np.float32(radius) * d.reach[direction, number] * noise[offset + d.kin[direction, number]]
+                )
 
 
 @kernel
-def _add_shakes(levers: Floats, shake: Shake, weights: Floats) -> None:
-    for pair, weight in enumerate(weights):
-        for lever in range(2):
-            own, shared = shake.offsets[pair, lever, 0], shake.offsets[pair, lever, 1]
-            length = weight * shake.radius[lever]
-            for number, order in enumerate(shake.owner):
-                levers[lever, number] += length * (shake.noise[own + number] + shake.noise[shared + order])
+def _write_lists(levers: Floats, places: Ints, shakes: Noise, tick: int, lists: Records) -> None:
+    lift, per_tick = LARGEST_VALUE // 2, 1 / tick  # a rank must not be negative
+    for row in range(len(lists)):
+        pair, sign = row // 2, 1 - 2 * (row % 2)
+        for number, place in enumerate(places):
+            line = lists[row, number]
+            line.rank = lift + int(16 * (levers[PRIORITY, number] + sign * shakes[pair, PRIORITY, number]))
+            hold = max(0.0, levers[HOLD, number] + sign * shakes[pair, HOLD, number])
+            line.not_before, line.place = int(hold * per_tick + 0.5) * tick, place

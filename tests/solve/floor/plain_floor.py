@@ -61,7 +61,7 @@ def draws(scenario, order_number):
 class PlainFloor:
     def __init__(self, plant, dispatch):
         self.plant, self.lines = plant, {(line.order, line.step): line for line in dispatch}
-        self.times, self.rules = open_times(plant, 200 * 24 * HOUR, endless=True), ChangeoverRules(plant)
+        self.times, self.rules = open_times(plant, 100 * 24 * HOUR, endless=True), ChangeoverRules(plant)
 
     def run(self, scenario):
         plant, self.outcome = self.plant, Outcome()

@@ -13,6 +13,8 @@ from tests.oracles import HOUR
 from tests.plant.sketch import changeover, machine, order, step
 from tests.solve.floor.plain_floor import PlainFloor, failing_plant, random_list
 
+pytestmark = pytest.mark.usefixtures("short_calendars")
+
 
 def assert_same_runs(plant, seed, runs=6):
     dispatch, shop = random_list(plant, random.Random(seed)), Shop(plant)
