@@ -26,7 +26,7 @@ class Annealer:
             old_sequence=np.zeros(count, np.int32),
             stack=np.zeros(count, np.int32),
             held_back=np.zeros((3, count), np.int64),
-            machine_price=np.zeros(len(problem.machines)),
+            toll=np.zeros(len(problem.machines)),
             tally=np.zeros(2, TALLY),
         )
         cursors = np.arange(count, size, dtype=np.int32)
@@ -59,6 +59,11 @@ class Annealer:
     @property
     def makespan(self) -> int:
         return int(self.walk.best["makespan"][0])
+
+    def current(self) -> tuple[Ints, Ints, Ints]:
+        """The options, starts and ends where the search stands now."""
+        nodes = self.board.nodes[: len(self.board.sequence)]
+        return nodes["option"].astype(np.int64), nodes["start"].copy(), nodes["end"].copy()
 
     def best(self) -> Timetable:
         best = self.walk.best[0]

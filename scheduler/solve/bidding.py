@@ -13,22 +13,35 @@ from scheduler.solve.problem import Floats, Ints, Problem, Records, record
 from scheduler.solve.rules import Record
 from scheduler.solve.sketch import FAR, Sketch, Slots
 
-HARD = 30.0  # a slot past a deadline or a machine's closing costs as much as this many slots of overlap
+MOST_WAYS = 3
+CHARGE, SUMS, AHEAD = range(3)
 
-BID = record(option="i4", pool="i4", start="i4", at="i4", work="i4", low="i4", high="i4")  # at: start in open slots
+BID = record(
+    ways="i4",  # how many pools it could use
+    option="i4",
+    pool="i4",  # -1 while it has no place
+    start="i4",
+    at="i4",  # its start in the pool's open slots
+    work="i4",
+    low="i4",  # the slots in which the present bid may start it
+    high="i4",
+)
 AIM = record(due="f8", late_rate="f8", early_rate="f8", deadline="f8", target="f8", pull="f8")  # in slots
 
 
 class Market(NamedTuple):
     aims: Records  # [order]
-    bids: Records  # [operation] pool is -1 while it has no place
+    bids: Records  # [operation]
     price: Floats  # [pool, open slot]
+    paid: Floats  # [pool, open slot] the prices before it, summed
+    stake: Floats  # [pool, open slot] what the penalty and the steps of the prices are multiples of
     load: Slots  # [pool, open slot]
     lanes: Slots  # each sequenced pool's operations, in time order
-    charge: Floats  # [2, open slot] scratch
+    charge: Floats  # [CHARGE, SUMS or AHEAD; slot] scratch
     value: Floats  # [step of the order, slot] of starting exactly there
     choice: Slots  # [step of the order, slot]
     better: Slots  # [step of the order, slot] the best slot from there on
+    hard: float  # the stake on a slot past a deadline or a machine's closing
     dice: Dice
 
 
@@ -78,25 +91,22 @@ def _book(s: Sketch, m: Market, number: int, sign: int) -> None:
 
 @inline
 def _charge_shared(s: Sketch, m: Market, way: Record, low: int, high: int, penalty: float) -> None:
-    """charge[0] for starts in the open slots from `low` to `high`, on a pool without changeovers."""
-    price, load, capacity, paid = m.price[way.pool], m.load[way.pool], s.capacity[way.pool], m.charge[1]
+    """The charge for starts in the open slots from `low` to `high`, on a pool without changeovers."""
+    price, load, capacity, paid = m.price[way.pool], m.load[way.pool], s.capacity[way.pool], m.charge[SUMS]
+    stake, charge, work = m.stake[way.pool], m.charge[CHARGE], way.work
     total = paid[low] = 0.0
     for slot in range(low, high + way.work - 1):
-        total += price[slot] + penalty * (load[slot] >= capacity[slot])
+        total += price[slot] + penalty * stake[slot] * (load[slot] >= capacity[slot])
         paid[slot + 1] = total
     for slot in range(low, high):
-        m.charge[0, slot] = paid[slot + way.work] - paid[slot]
+        charge[slot] = paid[slot + work] - paid[slot]
 
 
 @inline
 def _charge_sequenced(p: Problem, s: Sketch, m: Market, number: int, low: int, high: int, penalty: float) -> None:
     """The same on one machine with changeovers: those to and from its neighbours count as the job's own time."""
     option, way = p.options[number], s.ways[number]
-    pool, price, charge, paid = s.pools[way.pool], m.price[way.pool], m.charge[0], m.charge[1]
-    total = paid[low] = 0.0
-    for slot in range(low, high + way.work - 1):
-        total += price[slot]
-        paid[slot + 1] = total
+    pool, charge, paid, work = s.pools[way.pool], m.charge[CHARGE], m.paid[way.pool], way.work
     place, end = (
         max(pool.lane_from, _lane_place(m.bids, m.lanes, pool, 2 * low + way.work) - 1),
         pool.lane_from + pool.jobs,
@@ -117,11 +127,11 @@ def _charge_sequenced(p: Problem, s: Sketch, m: Market, number: int, low: int, h
             until, earlier, place = min(high, (_middle(bid) - way.work) // 2 + 1), p.options[bid.option], place + 1
         stretch = 1 + added / way.work
         for start in range(slot, until):
-            charge[start] = cost + stretch * (paid[start + way.work] - paid[start])
+            charge[start] = cost + stretch * (paid[start + work] - paid[start])
         slot = max(slot, until)
     ready = pool.free + s.changeover[entry(p.options[p.machines[pool.machine].initial], option)]
     for start in range(low, min(high, ready)):
-        charge[start] += penalty * (ready - start)
+        charge[start] += penalty * m.stake[way.pool, start] * (ready - start)
     for other in range(max(pool.lane_from, first - 1), min(end, place + 2)):
         bid = m.bids[m.lanes[other]]
         into, out = (
@@ -129,8 +139,9 @@ def _charge_sequenced(p: Problem, s: Sketch, m: Market, number: int, low: int, h
             s.changeover[entry(option, p.options[bid.option])],
         )
         begins, ends, most = bid.at - way.work - out, bid.at + bid.work + into, min(way.work, bid.work) + max(into, out)
+        rate = penalty * m.stake[way.pool, bid.at]
         for start in range(max(low, begins + 1), min(high, ends)):
-            charge[start] += penalty * min(start - begins, ends - start, most)
+            charge[start] += rate * min(start - begins, ends - start, most)
 
 
 @inline
@@ -148,36 +159,66 @@ def _next_start(m: Market, k: int, bid: Record, way: Record, end: int) -> int:
 
 
 @inline
+def _fill_ahead(m: Market, operation: Record, number: int, k: int, way: Record, ends: range, penalty: float) -> None:
+    """What it costs from here on to end step k in each of these slots."""
+    ahead, aim = m.charge[AHEAD], m.aims[operation.order]
+    if operation.next < 0:
+        due, late, early, target, pull, deadline = (
+            aim.due,
+            aim.late_rate,
+            aim.early_rate,
+            aim.target,
+            aim.pull,
+            aim.deadline,
+        )
+        for end in ends:
+            dates = late * max(0.0, end - due) + early * max(0.0, due - end)
+            ahead[end] = dates + pull * max(0.0, end - target) + m.hard * penalty * max(0.0, end - deadline)
+    else:
+        for end in ends:
+            onward = _next_start(m, k + 1, m.bids[number + 1], way, end)
+            ahead[end] = m.value[k + 1, onward] if onward >= 0 else np.inf
+
+
+@inline
 def _value_step(p: Problem, s: Sketch, m: Market, number: int, penalty: float) -> None:
     operation, bid = p.operations[number], m.bids[number]
-    k, aim = number - p.orders[operation.order].first, m.aims[operation.order]
-    value, choice = m.value[k], m.choice[k]
+    k = number - p.orders[operation.order].first
+    value, choice, charge, ahead = m.value[k], m.choice[k], m.charge[CHARGE], m.charge[AHEAD]
     for slot in range(bid.low, bid.high):
         value[slot] = np.inf
+    waits, filled = (-1, -1), 0
+    # Among many machines a few are enough for one bid, with the one that the operation has.
+    share = MOST_WAYS / bid.ways if bid.pool >= 0 else 1.0
     for index in range(operation.options_from, operation.options_to):
         way, option = s.ways[index], p.options[index]
-        if way.pool < 0:
+        if way.pool < 0 or (share < 1 and way.pool != bid.pool and uniform(m.dice) > share):
             continue
-        pool, when = s.pools[way.pool], s.when[way.pool]
-        low, high = s.opened[way.pool, bid.low], min(s.opened[way.pool, bid.high], pool.size - way.work + 1)
+        pool, when, work = s.pools[way.pool], s.when[way.pool], way.work
+        low, high = s.opened[way.pool, bid.low], min(s.opened[way.pool, bid.high], pool.size - work + 1)
         if low >= high:
             continue
         if pool.sequenced:
             _charge_sequenced(p, s, m, index, low, high, penalty)
         else:
             _charge_shared(s, m, way, low, high, penalty)
-        fixed = option.cost + 1e-4 * penalty * uniform(m.dice)  # so that ties do not always fall the same way
+        if waits[0] != way.min_wait or waits[1] != way.max_wait:
+            waits, filled = (way.min_wait, way.max_wait), bid.low
+        last_end, shift = when[high + work - 2] + 1, when[low] - low
+        _fill_ahead(m, operation, number, k, way, range(filled, last_end + 1), penalty)
+        filled = max(filled, last_end + 1)
+        fixed = option.cost + 1e-6 * m.hard * uniform(m.dice)  # so that ties do not always fall the same way
+        if last_end == shift + high + work - 1 and last_end <= pool.closes:
+            for at in range(low, high):  # the usual case, kept so plain that it runs several slots at a time
+                total, old = fixed + charge[at] + ahead[at + shift + work], value[at + shift]
+                choice[at + shift] = index if total < old else choice[at + shift]
+                value[at + shift] = total if total < old else old
+            continue
         for at in range(low, high):
-            start, end = when[at], when[at + way.work - 1] + 1
-            total = fixed + m.charge[0, at]
-            if end > pool.closes or (end - start > way.work and not option.pausable):
-                total += HARD * penalty * (end - pool.closes if end > pool.closes else way.work)
-            if operation.next < 0:
-                total += aim.late_rate * max(0.0, end - aim.due) + aim.early_rate * max(0.0, aim.due - end)
-                total += aim.pull * max(0.0, end - aim.target) + HARD * penalty * max(0.0, end - aim.deadline)
-            else:
-                onward = _next_start(m, k + 1, m.bids[number + 1], way, end)
-                total += m.value[k + 1, onward] if onward >= 0 else np.inf
+            start, end = when[at], when[at + work - 1] + 1
+            total = fixed + charge[at] + ahead[end]
+            if end > pool.closes or (end - start > work and not option.pausable):
+                total += m.hard * penalty * (end - pool.closes if end > pool.closes else work)
             choice[start] = index if total < value[start] else choice[start]
             value[start] = min(total, value[start])
     best, least = bid.high - 1, np.inf
@@ -246,8 +287,29 @@ def move_prices(p: Problem, s: Sketch, m: Market, anchor: Floats, step: float, s
                 for slot in range(max(0, bid.at - s.changeover[entry(earlier, option)]), bid.at + bid.work):
                     load[slot] += 1
                 earlier = option
+        total = 0.0
         for slot in range(pool.size):
             over = load[slot] - s.capacity[index, slot]
             overbooked += max(0, over)
-            price[slot] = max(0.0, price[slot] + step * max(over, -slack)) * (1 - decay) + decay * anchor[index, slot]
+            price[slot] = (
+                max(0.0, price[slot] + step * m.stake[index, slot] * max(over, -slack)) * (1 - decay)
+                + decay * anchor[index, slot]
+            )
+            total += price[slot]
+            m.paid[index, slot + 1] = total
     return overbooked
+
+
+@kernel
+def set_stakes(s: Sketch, m: Market, floor: float, radius: int) -> None:
+    """Mostly the pool's mean price within `radius`, so that dear and cheap stretches settle at the same pace."""
+    spent, used = 0.0, 1
+    for index, pool in enumerate(s.pools):
+        for slot in range(pool.size):
+            spent, used = spent + m.price[index, slot] * m.load[index, slot], used + m.load[index, slot]
+    for index, pool in enumerate(s.pools):
+        for slot in range(pool.size):
+            low, high = max(0, slot - radius), min(pool.size, slot + radius + 1)
+            m.stake[index, slot] = (
+                floor + 0.2 * spent / used + 0.8 * (m.paid[index, high] - m.paid[index, low]) / (high - low)
+            )

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.compiling import inline, kernel
+from scheduler.compiling import inline, inner, kernel
 from scheduler.solve.lanes import link, machine_ready, order_ready, unlink
-from scheduler.solve.problem import NEVER, Floats, Ints, Problem, Records
-from scheduler.solve.rules import changeover, holds, overrun, run, start_to_reach
+from scheduler.solve.problem import NEVER, Ints, Problem, Records
+from scheduler.solve.rules import changeover, holds, lateness_cost, overrun, run, start_to_reach
 
 RETRIES = 100  # of steps that are tied by hold times, before one is left waiting too long
 
@@ -16,7 +16,7 @@ class Taste(NamedTuple):
     """How the builder chooses among machines: by the least sum of the true costs and these."""
 
     haste: float  # per second until the operation ends
-    machine_price: Floats  # [machine] per second of work or changeover
+    thrift: float  # per second of work or changeover
     pinned: Ints  # [operation] the pool to use whatever it costs, or -1
     pool_of: Ints  # [machine]
     depth: int  # jobs from a machine's end among which to seek a gap; all would make big plants quadratic
@@ -63,7 +63,7 @@ def _place(p: Problem, nodes: Records, taste: Taste, number: int) -> None:
             cost += changeover(p, option, later).cost - changeover(p, earlier, later).cost
             seconds += changeover(p, option, later).time - changeover(p, earlier, later).time
         excess = overrun(p, operation, option, start, end)
-        score = taste.haste * (end + option.min_wait) + taste.machine_price[option.machine] * (option.work + seconds)
+        score = taste.haste * (end + option.min_wait) + taste.thrift * (option.work + seconds)
         score += cost + option.cost
         if (excess < best[0]) | ((excess == best[0]) & (score < best[1])):
             best = (excess, score, choice, before, start, end, cost + option.cost)
@@ -94,10 +94,26 @@ def place_steps(p: Problem, nodes: Records, taste: Taste, first: int, last: int)
         number += 1
 
 
+@inner
+def place_next(p: Problem, nodes: Records, taste: Taste, first: int, last: int) -> int:
+    """`place_steps`, compiled once for the kernels that can afford a call."""
+    return place_steps(p, nodes, taste, first, last)
+
+
 @kernel
-def build(p: Problem, nodes: Records, taste: Taste, sequence: Ints, placed_to: Ints) -> None:
-    """Fill empty lanes in the order of `sequence`. `placed_to` starts as each order's first operation."""
+def build(p: Problem, nodes: Records, taste: Taste, sequence: Ints, placed_to: Ints) -> tuple[int, float]:
+    """Fill the lanes afresh in the order of `sequence`. Returns the excess, and the cost without earliness."""
+    for number in range(len(p.operations), len(nodes)):
+        nodes[number].before = nodes[number].after = number
+    for index, order in enumerate(p.orders):
+        placed_to[index] = order.first
     for number in sequence:
-        order = p.operations[number].order
-        if number >= placed_to[order]:
-            placed_to[order] = place_steps(p, nodes, taste, placed_to[order], number)
+        index = p.operations[number].order
+        if number >= placed_to[index]:
+            placed_to[index] = place_next(p, nodes, taste, placed_to[index], number)
+    excess, cost, makespan = 0, p.sunk_cost, p.least_makespan
+    for node in nodes[: len(p.operations)]:
+        excess, cost, makespan = excess + node.excess, cost + node.cost, max(makespan, node.end)
+    for order in p.orders:
+        cost += lateness_cost(order, nodes[order.last].end)
+    return excess, cost + p.makespan_rate * makespan

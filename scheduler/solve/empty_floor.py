@@ -22,10 +22,11 @@ def fill_heads_and_tails(p: Problem) -> None:
         rest = 0  # the least time from the next step's start to the order's end
         for number in range(order.last, order.first - 1, -1):
             operation = p.operations[number]
-            wait, shortest = NEVER, NEVER
+            wait, shortest, operation.quickest = NEVER, NEVER, NEVER
             for option in p.options[operation.options_from : operation.options_to]:
                 after = option.min_wait if number < order.last else 0
                 wait, shortest = min(wait, after), min(shortest, option.work + after)
+                operation.quickest = min(operation.quickest, option.work)
             operation.tail = wait + rest
             rest += shortest
 

@@ -31,6 +31,8 @@ JOB = record(
 STEP = record(
     rest="f8",  # the least expected time from its start to the order's end
     rest_cost="f8",
+    from_slot="i4",  # it must start in this slot or a later one,
+    before_slot="f8",  # and before this one
     start="f8",  # in the present solution, if nothing fails
     option="i4",
     mean_start="f8",  # over the latest solutions
@@ -64,6 +66,8 @@ def _onward(j: Jobs, job: Record, first: int, k: int, ready: float) -> float:
     """`worth` at any time. Outside the window machines count as free, so the window never forbids anything."""
     if ready + FUZZ < j.window[k, 1]:
         return j.worth[k, max(int(ready + FUZZ), j.window[k, 0])]
+    if ready + FUZZ >= j.steps[first + k].before_slot:
+        return np.inf
     return j.steps[first + k].rest_cost + _closing_cost(job, ready + j.steps[first + k].rest, np.inf)
 
 
@@ -80,8 +84,9 @@ def _prepare(p: Problem, g: Grid, tariff: Tariff, j: Jobs, index: int, last_end:
     order, count, table = p.orders[index], tariff.price.shape[1], 0
     for k in range(order.last - order.first + 1):
         operation = p.operations[order.first + k]
-        low = min(count, (operation.head - g.origin) // g.slot)
-        high = max(low, int(min(count, max(0.0, last_end - j.steps[order.first + k].rest + 2))))
+        step = j.steps[order.first + k]
+        low = min(count, max(step.from_slot, (operation.head - g.origin) // g.slot))
+        high = max(low, int(min(count, step.before_slot, max(0.0, last_end - step.rest + 2))))
         j.window[k, 0], j.window[k, 1], j.table_from[k] = low, high, table
         for number in range(operation.options_from, operation.options_to):
             if g.pool_of[p.options[number].machine] >= 0:

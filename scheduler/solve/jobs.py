@@ -39,6 +39,11 @@ class JobDecomposition:
         latest = np.minimum(self._p.orders["deadline"], last_end)
         self.jobs.orders["latest"] = (latest - self.grid.origin) / self.grid.slot
 
+    def limit_starts(self, from_slot: Ints, before_slot: Floats) -> None:
+        """Hold each operation's start to a range of slots."""
+        self.jobs.steps["from_slot"], self.jobs.steps["before_slot"] = from_slot, before_slot
+        self.jobs.orders["cost"] = np.inf
+
     def cost(self) -> float:
         return self._p.sunk_cost + self._closing_cost + float(self.jobs.orders["cost"].sum())
 
@@ -94,6 +99,7 @@ def _new_jobs(p: Problem, grid: Grid, risky: bool) -> Jobs:
     room = USES_PER_RISKY_STEP if risky else 1
     orders["uses_from"], orders["uses_to"] = p.orders["first"] * room, (p.orders["last"] + 1) * room
     steps = np.zeros(len(p.operations), STEP)
+    steps["before_slot"] = np.inf
     steps["option"] = p.operations["options_from"]
     fill_rests(p, steps, grid.slot)
     spoken = np.concatenate([[0], np.cumsum(grid.pool_of[p.options["machine"]] >= 0)])

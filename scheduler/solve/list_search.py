@@ -36,8 +36,7 @@ class ListSearch:
         pools = repairer.pool_of[p.options["machine"]]
         choice = np.mean(pools[p.operations["options_from"]] != pools[p.operations["options_to"] - 1])
         self.state["pinning"] = 0.3 * choice
-        price = np.full(len(p.machines), 0.5 * scales.rate)
-        self.taste = Taste(scales.rate, price, np.full(count, -1), repairer.pool_of, DEPTH)
+        self.taste = Taste(scales.rate, 0.5 * scales.rate, np.full(count, -1), repairer.pool_of, DEPTH)
 
     def start_from(self, timetable: Timetable, pinned: bool) -> None:
         """List by the timetable's starts. With `pinned`, operations keep their machines until a move frees them."""

@@ -27,10 +27,10 @@ class Polisher:
     def sequences(self, start: Timetable, seconds: float, hot: float, cold: float, thrift: float = 0.0) -> Task:
         """Move operations on and between machines. `thrift` prices machine time, as a share of the cost of delay."""
         p, annealer = self._hub.problem, self._annealer
-        annealer.board.machine_price[:] = thrift * self._scales.rate
         self.result = annealer.start_from(*start[:3])
         for temperature in self._cooling(seconds, hot, cold):
             apply_pressure(p, self._scales, annealer.tally, annealer.makespan, annealer.tally["excess"] > 0)
+            annealer.tally["thrift"] = thrift * self._scales.rate * temperature / (hot * self._scales.cost)
             annealer.run(temperature, WORK_PER_SLICE)
             if annealer.rank < self.result.rank:
                 self._keep(annealer.best())

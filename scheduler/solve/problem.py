@@ -35,6 +35,7 @@ OPERATION = record(
     options_from="i4",
     options_to="i4",
     yields="?",  # whether holding an early order back may have to move this operation too
+    quickest="i8",  # the least work of its options
     head="i8",  # its earliest start on an empty floor
     tail="i8",  # the least time from its end to its order's end
 )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.solve.problem import Floats, Problem
+from scheduler.solve.problem import Floats, Ints, Problem
 
 
 class Scales(NamedTuple):
@@ -29,3 +29,11 @@ def by_operation(p: Problem, values: Floats) -> Floats:
     total = np.concatenate([[0.0], np.cumsum(values, dtype=float)])
     begins, ends = p.operations["options_from"], p.operations["options_to"]
     return (total[ends] - total[begins]) / (ends - begins)
+
+
+def sharers(p: Problem) -> Ints:
+    """[option] how many operations have it."""
+    begun, ended = (
+        np.bincount(p.operations[f"options_{edge}"], minlength=len(p.options) + 1) for edge in ("from", "to")
+    )
+    return np.cumsum(begun - ended)[:-1]

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.compiling import kernel
-from scheduler.solve.problem import Floats, Problem, Records, record
+from scheduler.solve.problem import Problem, Records, record
 from scheduler.solve.rules import worked_by
+from scheduler.solve.scales import sharers
 
 Slots = NDArray[np.int32]
 FAR = 1 << 29
@@ -52,6 +53,14 @@ def sketch_pools(p: Problem) -> NDArray[np.int64]:
     return np.unique(keys, return_inverse=True)[1]
 
 
+def lane_room(p: Problem) -> NDArray[np.int64]:
+    """[pool] how many operations could stand in its lane."""
+    machines, pool_of = p.options["machine"], sketch_pools(p)
+    return np.bincount(pool_of[machines], sharers(p) * sequenced_machines(p)[machines], pool_of.max() + 1).astype(
+        np.int64
+    )
+
+
 def make_sketch(p: Problem, horizon: float, slot: int) -> Sketch:
     def rounded(seconds: NDArray[np.int64]) -> Slots:
         return np.minimum((seconds + slot // 2) // slot, FAR).astype(np.int32)
@@ -67,18 +76,12 @@ def make_sketch(p: Problem, horizon: float, slot: int) -> Sketch:
     pools = np.zeros(len(speakers), POOL)
     pools["machine"], pools["sequenced"] = speakers, sequenced_machines(p)[speakers]
     pools["closes"] = rounded(np.maximum(p.machines["closes"][speakers] - origin, 0))
-    edges = np.bincount(p.operations["options_from"], minlength=len(ways) + 1)
-    sharers = np.cumsum(edges - np.bincount(p.operations["options_to"], minlength=len(ways) + 1))[:-1]
-    room = np.bincount(pool_of[machines], sharers, len(pools)).astype(np.int32) * pools["sequenced"]
+    room = lane_room(p)
     pools["lane_from"] = np.cumsum(room) - room
     opened, when, capacity = (np.zeros((len(pools), count + 1), np.int32) for _ in range(3))
     sketch = Sketch(origin, slot, ways, pools, rounded(p.changeovers["time"]), opened, when, capacity)
     _fill_calendars(p, sketch, pool_of)
     return sketch
-
-
-def by_open_slot(sketch: Sketch, by_slot: Floats) -> Floats:
-    return np.take_along_axis(by_slot, sketch.when, axis=1)
 
 
 @kernel

@@ -15,7 +15,7 @@ def tidy(p: Problem, timetable: Timetable, search: bool = True) -> Timetable:
     rate = FAINT * scales.cost / scales.work
     annealer.tally["penalty"] = 1e5 * scales.cost / scales.work
     annealer.tally["pull"], annealer.tally["target"] = rate, 0
-    annealer.board.machine_price[:] = 10 * rate
+    annealer.tally["thrift"] = 10 * rate
     annealer.start_from(*timetable[:3])
     for _ in range(3 if search else 0):
         annealer.run(0.0, min(MOST_WORK, WORK_PER_OPERATION * len(p.operations)) // 3)

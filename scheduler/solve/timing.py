@@ -26,6 +26,7 @@ TALLY = record(
     penalty="f8",  # cost per second of excess
     target="i8",  # orders that end after it are lured forward,
     pull="f8",  # at this rate
+    thrift="f8",  # the lure of a second of changeover, or of work that a quicker machine would save
     stamp="i4",
     saved="i4",  # entries in the journal
     waiting="i4",  # dirty operations
@@ -46,7 +47,7 @@ class Board(NamedTuple):
     old_sequence: NDArray[np.int32]
     stack: NDArray[np.int32]
     held_back: Ints  # [start, end or cap; operation] once early orders have been held back
-    machine_price: Floats  # the lure of a second of work or changeover on each machine
+    toll: Floats  # [machine] the lure of a second until its last job ends
     tally: Records  # [0] now, [1] before the change
 
 
@@ -76,9 +77,16 @@ def _touch(b: Board, number: int) -> None:
 
 
 @inline
+def _touch_if_last(b: Board, number: int, last: int) -> None:
+    """Save a node. If `last` ends its machine's work, the toll on that end is about to change hands."""
+    node = save(b, number)
+    node.relinked |= (b.nodes[last].after >= len(b.sequence)) & (b.toll[node.machine] > 0)
+
+
+@inline
 def detach(b: Board, number: int) -> None:
     _touch(b, number)
-    save(b, b.nodes[number].before)
+    _touch_if_last(b, b.nodes[number].before, number)
     _touch(b, b.nodes[number].after)
     unlink(b.nodes, number)
 
@@ -86,7 +94,7 @@ def detach(b: Board, number: int) -> None:
 @inline
 def attach(p: Problem, b: Board, number: int, option: int, before: int) -> None:
     """Put a detached operation behind `before`."""
-    save(b, before)
+    _touch_if_last(b, before, before)
     _touch(b, b.nodes[before].after)
     link(p, b.nodes, number, option, before)
 
@@ -193,7 +201,9 @@ def _time(p: Problem, b: Board, number: int) -> tuple[float, bool]:
     start, end = run(p, p.machines[node.machine], max(ready, free, held), option.work, option.pausable)
     moved = end != node.end or node.relinked
     node.start, node.end = start, end
-    cost, lure = option.cost + change.cost, b.machine_price[node.machine] * (option.work + change.time)
+    cost, lure = option.cost + change.cost, tally.thrift * (option.work - operation.quickest + change.time)
+    if node.after >= len(b.sequence):
+        lure += b.toll[node.machine] * (end - p.machines[node.machine].free)
     excess, again = overrun(p, operation, option, start, end), False
     if operation.next < 0:
         cost += lateness_cost(p.orders[operation.order], end)
@@ -282,6 +292,8 @@ def refresh_flows(p: Problem, b: Board) -> None:
         number = b.sequence[place]
         node = b.nodes[number]
         own = tally.penalty if node.excess > 0 else 0.0
+        if node.after >= len(b.sequence):
+            own += b.toll[node.machine]
         if p.operations[number].next < 0:
             order = p.orders[p.operations[number].order]
             own += order.late_rate * (node.end > order.due) + tally.pull * (node.end > tally.target)

@@ -1,0 +1,90 @@
+"""Turns prices into timetables: the orders bid for the machines in turn, under a rising penalty on overlaps.
+
+This is the surrogate method with an absolute-value penalty. The prices start from the coordinator's, and go on
+moving with each slot's overbooking. As the penalty rises the orders' own solutions come to fit together, so that
+repair has less and less to spoil.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.solve.bidding import MOST_WAYS, Market, move_prices, set_stakes, take_turns
+from scheduler.solve.budget import Task
+from scheduler.solve.chance import new_dice
+from scheduler.solve.hub import Hub, SlotPrices
+from scheduler.solve.market import book_timetable, new_market, off_sketch, onto_sketch, sketch_around
+from scheduler.solve.problem import Timetable
+from scheduler.solve.repair import Repairer
+from scheduler.solve.sketch import Sketch
+
+CELLS_PER_SLICE = 2_500_000
+SWEEPS_PER_REPAIR, SWEEPS_PER_STAKE = 3, 5
+LEAPS = 0.1  # the share of bids that look further than `reach`
+
+
+class Terms(NamedTuple):
+    mild: float = 0.25  # the first penalty on a slot of overlap, as a multiple of the price thereabouts
+    harsh: float = 2.5  # and the last
+    floor: float = 0.3  # added to that price, in slots of a typical order's delay
+    step: float = 0.1  # of a price for each job too many, as a share of the penalty
+    slack: float = 0.7  # the most idle capacity that lowers a price
+    decay: float = 0.01  # of the prices toward their anchor, in each sweep
+    drift: float = 0.0  # of the anchor toward the prices; needed where the coordinator cannot see the changeovers
+    fineness: float = 7  # slots in a typical operation
+    reach: float = 8  # how far an operation may move in one bid, in typical operations
+    squeeze: float = 0.03  # by how much of the best makespan the orders aim to end sooner
+
+
+class Negotiator:
+    """After a task, `result` is its best timetable, and `prices` are those that it came to."""
+
+    def __init__(self, hub: Hub, repairer: Repairer, *seed: int) -> None:
+        self._hub, self._repairer = hub, repairer
+        self._rng, self._dice = np.random.default_rng(seed), new_dice(*seed)
+        self.result = hub.best
+        self.prices: SlotPrices | None = None
+
+    def task(self, seconds: float, terms: Terms, start: Timetable | None = None) -> Task:
+        """With no `start`, each order begins with its cheapest way at the hub's prices."""
+        hub, p, scales = self._hub, self._hub.problem, self._repairer.scales
+        sketch = sketch_around(p, scales, hub.best, terms.fineness)
+        anchor = onto_sketch(p, sketch, hub.prices)
+        market = new_market(p, scales, sketch, anchor, self._dice)
+        market.aims["pull"] = p.makespan_rate * sketch.slot
+        if start is not None:
+            book_timetable(p, sketch, market, start)
+        floor = terms.floor * scales.cost / scales.work * sketch.slot
+        radius, slots = math.ceil(terms.reach * scales.work / sketch.slot), sketch.when.shape[1]
+        cells = int(np.minimum(market.bids["ways"], MOST_WAYS + 1).sum()) * (30 + min(3 * radius, slots))
+        self.result, work = hub.best._replace(excess=np.iinfo(np.int64).max), 0.0
+        for sweep, passed in enumerate(hub.budget.lasting(seconds)):
+            if sweep % SWEEPS_PER_STAKE == 0:
+                anchor += terms.drift * (market.price - anchor)
+                set_stakes(sketch, market, floor, radius // 2)
+                self._aim(sketch, market, terms.squeeze)
+            penalty, turns = terms.mild * (terms.harsh / terms.mild) ** passed, self._rng.permutation(len(p.orders))
+            # An order that has no place yet looks at every slot.
+            effort = cells * (1 if sweep or start is not None else 1 + slots / (3 * radius))
+            batches = min(len(turns), math.ceil(effort / CELLS_PER_SLICE))
+            for batch in range(batches):
+                take_turns(p, sketch, market, turns[batch::batches].copy(), penalty, radius, LEAPS)
+                if (work := work + effort / batches + CELLS_PER_SLICE / 100) >= CELLS_PER_SLICE:
+                    work = 0
+                    yield
+            overbooked = move_prices(p, sketch, market, anchor, terms.step * penalty, terms.slack, terms.decay)
+            if sweep % (SWEEPS_PER_REPAIR * (3 if passed < 0.25 else 1)) == 0 or not overbooked:
+                self._repair(market)
+        self._repair(market)
+        self.prices = off_sketch(p, sketch, anchor)
+
+    def _repair(self, market: Market) -> None:
+        bids = market.bids
+        rank = self._repairer.attempt(bids["start"] + 0.5 * self._rng.random() * bids["work"], bids["pool"])
+        if rank < self.result.rank and (timetable := self._repairer.latest()).rank < self.result.rank:
+            self.result = timetable
+            self._hub.offer(timetable)
+
+    def _aim(self, sketch: Sketch, market: Market, squeeze: float) -> None:
+        market.aims["target"] = (1 - squeeze) * (int(self._hub.best.end.max()) - sketch.origin) / sketch.slot

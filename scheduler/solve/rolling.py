@@ -1,0 +1,102 @@
+"""Plans a long horizon a window at a time, with the prices standing in for all that comes later.
+
+On a large plant with changeovers, a change early on can hardly be made to fit the campaigns that follow it. In a
+window nothing follows. There each machine pays its price for the time at which it is handed on, so the search knows
+what an hour of cleaning on a bottleneck will cost the orders that it cannot see.
+"""
+
+import math
+
+import numpy as np
+
+from scheduler.solve.annealer import Annealer
+from scheduler.solve.budget import Task
+from scheduler.solve.hub import Hub, SlotPrices
+from scheduler.solve.polish import WORK_PER_SLICE
+from scheduler.solve.pressure import apply_pressure
+from scheduler.solve.problem import NEVER, Floats, Problem, Timetable
+from scheduler.solve.repair import Repairer
+from scheduler.solve.rule_search import RuleSearch, Settings
+from scheduler.solve.window import Mask, cut_window, with_all_before
+
+OPERATIONS_PER_MACHINE = 16  # in a window, of which the first half is kept
+RULE_SHARE = 0.35  # of a window's time
+HOT, COLD, THRIFT = 1.5, 0.2, 0.5
+SHRINK = 2.0
+
+
+def window_orders(p: Problem) -> int:
+    return math.ceil(OPERATIONS_PER_MACHINE * len(p.machines) * len(p.orders) / len(p.operations))
+
+
+class Roller:
+    """After the task, `result` is the whole timetable."""
+
+    def __init__(self, hub: Hub, repairer: Repairer, prices: SlotPrices, settings: Settings, *seed: int) -> None:
+        self._hub, self._repairer, self._prices, self._settings, self._seed = hub, repairer, prices, settings, seed
+        self.result = hub.best
+
+    def task(self, seconds: float) -> Task:
+        hub, p = self._hub, self._hub.problem
+        draft = hub.best._replace(option=hub.best.option.copy(), start=hub.best.start.copy(), end=hub.best.end.copy())
+        fixed, size, until = np.zeros(len(p.operations), bool), window_orders(p), hub.budget.now() + seconds
+        while not fixed.all():
+            left = ~fixed[p.orders["last"]]
+            each = (until - hub.budget.now()) / max(1, left.sum() / (0.55 * size) - 0.8)
+            yield from self._dispatch_rest(draft, fixed, left, RULE_SHARE * each)
+            chosen = _soonest(p, draft, left, size)
+            final = chosen.sum() == left.sum()
+            yield from self._anneal(draft, fixed, chosen, (1 - RULE_SHARE) * each, final)
+            kept = chosen if final else _soonest(p, draft, chosen, (size + 1) // 2)
+            fixed = with_all_before(p, draft, fixed | kept[p.operations["order"]])
+            yield
+        self.result = self._repairer.timed(*draft[:3])
+        hub.offer(self.result)
+
+    def _dispatch_rest(self, draft: Timetable, fixed: Mask, left: Mask, seconds: float) -> Task:
+        window = cut_window(self._hub.problem, draft, fixed, left)
+        repairer = Repairer(window.problem)
+        rest = Hub(window.problem, self._hub.budget, repairer.timed(*window.take(draft)))
+        search = RuleSearch(rest, repairer, self._settings, *self._seed, int(fixed.sum()))
+        yield from search.task_from(int(np.percentile(search.result.start, 5)), seconds)
+        self._settings = search.settings
+        window.put(rest.best, draft)
+        self._hub.offer(self._repairer.timed(*draft[:3]))
+
+    def _anneal(self, draft: Timetable, fixed: Mask, chosen: Mask, seconds: float, final: bool) -> Task:
+        """Leaves the orders outside the window far in the future, in their old sequence."""
+        window, scales = cut_window(self._hub.problem, draft, fixed, chosen), self._repairer.scales
+        annealer = Annealer(window.problem, *self._seed, int(fixed.sum()))
+        start = annealer.start_from(*window.take(draft))
+        annealer.board.toll[:] = 0 if final else self._tolls(start)
+        for passed in self._hub.budget.lasting(seconds):
+            apply_pressure(window.problem, scales, annealer.tally, annealer.makespan, annealer.tally["excess"] > 0)
+            annealer.tally["thrift"] = THRIFT * scales.rate * (1 - passed * final)
+            annealer.run(scales.cost * HOT * (COLD / HOT) ** passed, WORK_PER_SLICE)
+            yield
+        part = annealer.best()
+        if not final and annealer.tally["excess"] <= part.excess:
+            part = Timetable(*annealer.current(), part.cost, part.excess)  # the best does not count the tolls
+        later = int(part.end.max())
+        draft.start[~fixed] += later
+        draft.end[~fixed] += later
+        window.put(part, draft)
+
+    def _tolls(self, part: Timetable) -> Floats:
+        """[machine] its mean price per second around the end of its work in the window."""
+        p, prices, rate = self._hub.problem, self._prices, self._repairer.scales.rate
+        ends = np.full(len(p.machines), int(part.start.min()))
+        np.maximum.at(ends, p.options["machine"][part.option], part.end)
+        slots, count = (ends - prices.origin) // prices.slot, prices.values.shape[1]
+        radius = 1 + int(part.end.max() - part.start.min()) // (4 * prices.slot)
+        paid, pools = np.cumsum(prices.values, axis=1), p.machines["pool"]
+        low, high = (np.clip(slots + offset, 0, count - 1) for offset in (-radius, radius))
+        price = (paid[pools, high] - paid[pools, low]) / (2 * radius * prices.slot * rate)
+        # Prices put nearly all the weight on the tightest stage, but the next tightest stalls it too now and then.
+        return rate * (SHRINK * np.sqrt(price) + 0.2) * ~p.machines["unlimited"]
+
+
+def _soonest(p: Problem, timetable: Timetable, among: Mask, count: int) -> Mask:
+    chosen = np.zeros(len(among), bool)
+    chosen[np.argsort(np.where(among, timetable.end[p.orders["last"]], 8 * NEVER), kind="stable")[:count]] = True
+    return chosen & among

@@ -1,0 +1,96 @@
+"""Tunes the dispatching rule to the plant at hand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.solve.budget import Task
+from scheduler.solve.builder import Taste
+from scheduler.solve.dispatching import CALL, CLAIM, QUEUE, RULE, Foreman, dispatch
+from scheduler.solve.first_plans import wanted_ends
+from scheduler.solve.hub import Hub
+from scheduler.solve.lanes import empty_lanes
+from scheduler.solve.problem import NEVER, Floats, Records
+from scheduler.solve.repair import DEPTH, Repairer
+from scheduler.solve.scales import by_operation, sharers
+
+WORK_PER_SLICE = 3_000_000
+PERIODS = 32
+# Where the tuning starts, in multiples of the problem's scales.
+FIRST = {"slack": 0.2, "lead": 1, "changeover": 2, "changeover_cost": 2, "idle": 1.5, "slowness": 1.5, "brevity": 0.3}
+
+
+class Settings(NamedTuple):
+    logarithms: Floats  # [period, field of RULE]
+    origin: int
+    period: int  # seconds
+
+    @staticmethod
+    def first(hub: Hub) -> "Settings":
+        origin = int(hub.problem.orders["release"].min())
+        logarithms = np.tile(np.log([*FIRST.values(), 0.4]), (PERIODS, 1))
+        return Settings(logarithms, origin, 1 + (int(hub.best.end.max()) - origin) // PERIODS)
+
+
+class RuleSearch:
+    """An evolution strategy with one parent. `result` is the timetable that `settings` give."""
+
+    def __init__(self, hub: Hub, repairer: Repairer, settings: Settings, *seed: int) -> None:
+        self._hub, self._repairer, self.settings, p = hub, repairer, settings, hub.problem
+        self._rng = np.random.default_rng(seed)
+        self._empty, self._claims = empty_lanes(p), self._make_claims()
+        room = np.bincount(p.options["machine"], sharers(p), len(p.machines)).astype(np.int64)
+        self._calls, self._queues = np.zeros(room.sum(), CALL), np.zeros(len(room), QUEUE)
+        self._queues["first"] = self._queues["stop"] = np.cumsum(room) - room
+        self._queues["calls_at"] = NEVER
+        self._work = 0
+        self.result = hub.best._replace(excess=np.iinfo(np.int64).max)
+        self._try(settings.logarithms)
+
+    def task(self, seconds: float) -> Task:
+        """First one rule for all time. Then it changes only from some period on, a later and later one, so that what
+        went well before that period is kept."""
+        for passed in self._hub.budget.lasting(seconds):
+            yield from self._vary(None if passed < 0.3 else (passed - 0.3) / 0.7 * PERIODS)
+
+    def task_from(self, instant: int, seconds: float) -> Task:
+        """Change the rule only from about this instant on."""
+        for _ in self._hub.budget.lasting(seconds):
+            yield from self._vary((instant - self.settings.origin) / self.settings.period)
+
+    def _vary(self, period: float | None) -> Task:
+        rng = self._rng
+        while self._work < WORK_PER_SLICE:
+            trial = self.settings.logarithms.copy()
+            change = rng.normal(size=trial.shape[1]) * (rng.random(trial.shape[1]) < 0.45)
+            first = 0 if period is None else min(PERIODS - 1, max(0, int(rng.normal(period, 1.5))))
+            stop = PERIODS if period is None or rng.random() < 0.5 else first + 1 + rng.integers(4)
+            trial[first:stop] += change * rng.choice([0.15, 0.4, 0.8])
+            self._try(trial.clip(-6, 6))
+        self._work = 0
+        yield
+
+    def _try(self, logarithms: Floats) -> None:
+        p, scales = self._hub.problem, self._repairer.scales
+        rules = np.exp(logarithms).view(RULE)[:, 0]
+        for name in ("slack", "changeover", "idle", "slowness"):
+            rules[name] /= scales.work
+        rules["changeover_cost"] /= scales.cost
+        rules["thrift"] *= scales.rate
+        lists = (self._calls, self._queues.copy(), p.orders["first"].astype(np.int64))
+        foreman = Foreman(self._claims, rules, self.settings.origin, self.settings.period, *lists)
+        taste = Taste(scales.rate, 0.0, np.full(len(p.operations), -1), self._repairer.pool_of, DEPTH)
+        nodes = self._empty.copy()
+        self._work += dispatch(p, nodes, taste, foreman) + 100_000 + 300 * len(nodes)
+        timetable = self._repairer.timed_nodes(nodes)
+        if timetable.rank <= self.result.rank:
+            self.result, self.settings = timetable, self.settings._replace(logarithms=logarithms)
+            self._hub.offer(timetable)
+
+    def _make_claims(self) -> Records:
+        p, scales = self._hub.problem, self._repairer.scales
+        owner, claims = p.operations["order"], np.zeros(len(p.operations), CLAIM)
+        claims["wanted"], claims["tail"] = wanted_ends(p)[owner] - p.operations["quickest"], p.operations["tail"]
+        claims["weight"] = np.log(np.maximum((p.orders["late_rate"] + p.makespan_rate)[owner] / scales.rate, 0.01))
+        claims["length"] = np.log(by_operation(p, p.options["work"]) / scales.work + 0.05)
+        return claims
