@@ -32,10 +32,11 @@ HEAT = 0.12  # for each of two lists, to see which is worth tuning
 # Shares of all the time.
 CONTEST = 0.005
 CONFORMING = 0.01  # for each of three lists, where there are hard rules
-ODDS = 0.03
+ODDS = 0.03, 0.1  # the more on a plant too big for FAIR_ODDS_RUNS in less
 
 LONGEST_PLANNED = 60  # seconds; a longer run needs no more time for contests and odds than this one
 ODDS_RUNS = 10_000
+FAIR_ODDS_RUNS = 1000  # from which a chance of 90% is known to a point
 FEWEST_ODDS_SLICES = 10  # even after Ctrl-C
 SECONDS_TO_CONCLUDE = 0.1, 4e-5  # beside the shares above: in any case, and per operation
 
@@ -43,7 +44,7 @@ SECONDS_TO_CONCLUDE = 0.1, 4e-5  # beside the shares above: in any case, and per
 def plan_for_failures(session: Session) -> Plan:
     search = _Search(session)
     lists = search.first_lists()
-    story = search.best_story([search.tuned(lists), lists[0]] if session.options.polish else lists)
+    story = search.best_story([search.tuned(lists), lists[0]] if session.options.polish else lists[::-1])
     odds = search.odds(story.lines)
     bounding = search.bounding
     bound = min(bounding.bound, odds.expected_cost)  # a mean of runs may fall below the true mean
@@ -64,6 +65,8 @@ class _Search:
         self.shop = shop = Shop(session.plant)
         self.bounding = Bounding(shop)
         self._simulator, self._dice = Simulator(shop), np.random.default_rng([session.options.seed, 0, 1])
+        fair = 2 * FAIR_ODDS_RUNS // self._simulator.usual_runs_per_slice  # the blind plan is run as often
+        self._odds_slices = min(max(self._slices(ODDS[0]), fair), self._slices(ODDS[1]))
         self._pricing: Task = iter(())
         timetable, self.impossible = _blind_timetable(session)
         self._conformer = Conformer(shop, session.compiled.problem, timetable, self._slices(CONFORMING))
@@ -93,11 +96,12 @@ class _Search:
     def tuned(self, lists: list[Records]) -> Records:
         """A list that starts worse may end better, so each is tuned a little before one is chosen."""
         if len(lists) > 1:
-            lists = [self._tune(lines, HEAT) for lines in lists]
+            lists = [self._tune(lines, HEAT, iter(())) for lines in lists]
             lists = [lists[int(self._contest(lists).score.argmin())]]
-        return self._tune(lists[0], 1.0)
+        return self._tune(lists[0], 1.0, self._pricing)
 
     def best_story(self, lists: list[Records]) -> Story:
+        """The last of the lists must be one whose runs end."""
         # Of two lists that do equally well, the one that leaves no machine idle on purpose comes first.
         lists = [changed(lists[0], not_before=0), *lists] if lists[0]["not_before"].any() else lists
         stories = [*(story for lines in lists for story in self._conformer.stories(lines)), self._blind]
@@ -114,7 +118,7 @@ class _Search:
         trial, blind = (Trial(self.shop, one, session.options.seed) for one in (lines, self._blind.lines))
         slices, spare = 0, SECONDS_TO_CONCLUDE[1] * len(lines)
         while trial.runs < ODDS_RUNS:
-            late = self._budget.left() <= spare if session.options.iterations is None else slices > self._slices(ODDS)
+            late = self._budget.left() <= spare if session.options.iterations is None else slices > self._odds_slices
             late = late or self._budget.spent() or session.watch.stop.is_set()
             if late and slices >= FEWEST_ODDS_SLICES and trial.runs > 1:
                 break
@@ -135,13 +139,14 @@ class _Search:
             [self._pricing], part, self._figures, lambda: polish and self.bounding.sweeps >= FEWEST_SWEEPS
         )
 
-    def _tune(self, lines: Records, share: float) -> Records:
+    def _tune(self, lines: Records, share: float, first: Task) -> Records:
+        """One worker sees to `first` before it joins in."""
         session, budget = self._session, self._budget
         if self._cost == 0 and not self._conformer.has_rules:
             session.stopped_by = "gap"
             return lines
         if session.options.iterations is None:
-            kept = SLICE * self._slices(ODDS + 2 * CONTEST + 3 * CONFORMING * self._conformer.has_rules)
+            kept = SLICE * (self._odds_slices + self._slices(2 * CONTEST + 3 * CONFORMING * self._conformer.has_rules))
             kept += SECONDS_TO_CONCLUDE[0] + SECONDS_TO_CONCLUDE[1] * len(lines)
             seconds = min(budget.left() - kept, session.patience)
             session.stopped_by = "stall" if seconds == session.patience else "limit"
@@ -151,8 +156,7 @@ class _Search:
         tuning = Tuning(self.shop, lines, int(self._dice.integers(1 << 62)))
         part = budget.part(share)
         tasks = [tuning.task(part, worker) for worker in range(session.workers)]
-        if share > HEAT:
-            tasks[0] = chain(part.limited(self._pricing, LATER_PRICES * part.total), tasks[0])
+        tasks[0] = chain(part.limited(first, LATER_PRICES * part.total), tasks[0])
 
         def figures() -> Figures:
             self._cost = min(self._cost, tuning.cost)

@@ -16,7 +16,7 @@ from scheduler.solve.scales import by_operation
 PRIORITY, HOLD = 0, 1  # the levers
 HOLD_SHARE = 0.5  # how far hold times are shaken, against priorities
 FAMILY_SHARE = 0.5
-TRAIT_SHARE = 0.2
+TRAIT_SHARE = 0.1
 
 
 class Directions(NamedTuple):

@@ -21,8 +21,8 @@ from scheduler.solve.floor.state import LARGEST_VALUE, LINE
 from scheduler.solve.problem import Floats, Ints, Records
 from scheduler.solve.resolution import common_tick
 
-RADIUS = 0.8  # of a shake, in typical operations' work
-NARROWING = 0.35  # of the radius, from the beginning to the end
+RADIUS = 1.1  # of a shake, in typical operations' work
+NARROWING = 0.27  # of the radius, from the beginning to the end
 SLACK = 3  # hold shakes below its earliest start, a hold hardly ever binds
 STRIDE = 0.016  # of the radius, for a pair whose scores differ as much as usual
 RELAXING = 0.005  # of a stride: a hold that gains nothing should lapse, for nobody trusts idle time with no reason
