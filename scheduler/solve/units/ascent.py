@@ -6,6 +6,7 @@ import numpy as np
 
 from scheduler.lagrange.coordinator import Coordinator
 from scheduler.lagrange.divergence import RateTest
+from scheduler.solve.budget import SLICE
 from scheduler.solve.hub import Hub
 from scheduler.solve.problem import Floats
 from scheduler.solve.units.decomposition import UnitDecomposition
@@ -14,6 +15,7 @@ from scheduler.solve.units.demands import Demands
 Work = Iterator[int]
 """Yields how much it has just done, in units of about 7 ns."""
 
+WORK_PER_SLICE = 1_400_000
 BATCHES = 4
 FIRST_RATE, SLOWEST_RATE = 0.05, 0.015  # of the divergence test
 MEMORY = 0.95  # of the mean prices, which zigzag less than the last ones
@@ -37,6 +39,9 @@ class Ascent:
         self.headroom, self._rate = headroom, FIRST_RATE
         self.finished = self.split.count == 0 or np.isinf(self.bound)
 
+    def can_afford(self, sweeps: int, seconds: float) -> bool:
+        return sweeps * self.split.sweep_work / WORK_PER_SLICE * SLICE <= max(1.0, seconds)
+
     def climb(self, sweeps: int) -> Work:
         if self.finished:
             return
@@ -59,7 +64,7 @@ class Ascent:
             yield split.sweep_work
         self.estimate = split.surrogate(self.prices)
         gain = self.estimate - split.leeway * self._stakes() - began
-        self.headroom = max(SHRINK * self.headroom, 2 * min(self.headroom, gain))
+        self.headroom = 4 * self.headroom if gain > 0.9 * self.headroom else max(SHRINK * self.headroom, 2 * gain)
 
     def set_leeway(self, leeway: float) -> None:
         """The best prizes move with it, so the next round needs room to follow them."""

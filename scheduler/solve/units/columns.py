@@ -13,7 +13,7 @@ from scheduler.solve.problem import Ints, Problem, Records, record
 from scheduler.solve.resolution import common_tick, exact_tick
 from scheduler.solve.rules import changed_over, run
 from scheduler.solve.units.decomposition import UnitDecomposition
-from scheduler.solve.units.outlook import Outlook, look_ahead
+from scheduler.solve.units.outlook import Outlook, look_ahead, outlook_work
 from scheduler.solve.units.visits import charge
 
 LONGEST = 15  # operations in a plan; units with longer ones have too many good plans to list
@@ -50,7 +50,9 @@ class Catalogue:
         columns, random = np.zeros(MOST_LISTED, COLUMN), np.random.default_rng(0)
         for unit, proof in enumerate(self._split.proofs):
             machine, first, size, _ = stage.units[unit].item()
-            visits = stage.visits[first : first + size].copy()
+            # Where a listing is cut short, each unit should have favoured other operations.
+            numbers = first + np.append(0, 1 + random.permutation(size - 1))
+            visits = stage.visits[numbers]
             visits["bridge"] += reach
             o = look_ahead(self._p, machine, visits, stage.changeover_share, self._ticks)
             keys = random.integers(1 << 62, size=(2, size))
@@ -58,15 +60,15 @@ class Catalogue:
             listing = Listing(columns, np.zeros(LONGEST + 1, BRANCH), np.zeros(1 << 16, SEEN), keys, 0 * keys[0])
             count, work = _list_plans(self._p, o, listing, proof.known + reach)
             self.complete &= count < MOST_LISTED and work < MOST_WORK
-            turn = np.argsort(columns["surcharge"][:count], kind="stable")
+            turn = np.lexsort((columns["key"][:count], columns["surcharge"][:count]))
             cheapest = np.sort(np.unique(columns["key"][turn], return_index=True)[1])[: self._most]
             part = columns[turn[cheapest]]
             part["surcharge"], part["unit"] = np.maximum(part["surcharge"] - proof.known, 0), unit
-            part["visits"] += first
+            part["visits"] = numbers[part["visits"]]
             idle = np.zeros(1, COLUMN)
             idle["surcharge"], idle["unit"] = -proof.known, unit
             parts += [part, idle]
-            yield work + 30 * count + o.rest.size * (8 + size // 3)
+            yield work + 30 * count + outlook_work(o)
         self.columns = np.concatenate(parts).astype(COLUMN)
 
 
@@ -100,7 +102,7 @@ def _list_plans(p: Problem, o: Outlook, s: Listing, limit: float) -> tuple[int, 
         if value < limit:
             column = s.columns[count]
             column.surcharge, column.key, column.length, count = value, key, depth, count + 1
-            for place in range(depth):
-                column.visits[place] = s.path[place + 1].visit
-                column.rows[place] = o.visits[s.path[place + 1].visit].row
+            for place in range(LONGEST):
+                column.visits[place] = s.path[place + 1].visit if place < depth else 0
+                column.rows[place] = o.visits[column.visits[place]].row
     return count, work

@@ -16,7 +16,8 @@ from scheduler.solve.units.wishes import Wisher
 
 LEFT_OUT = 1e-4  # any proven number of operations above 0 would do, but for the arithmetic
 PRECISION = 0.002  # of the makespan
-ROUNDS, SWEEPS = 4, 70  # for one test
+STRIDE = 1.08  # the truth is more often near the last test than halfway
+ROUNDS, SWEEPS = 3, 70  # for one test
 LEEWAY = 0.002
 PROOF_WORK = 40_000_000
 
@@ -33,22 +34,24 @@ def raise_makespan(hub: Hub, stages: list[Ints], wisher: Wisher, seed: int, ledg
         while fits - ledger.makespan >= max(tick, PRECISION * fits):
             end = max(ledger.makespan, int(end) // tick * tick)
             ascent = Ascent(hub, fitting(p, stages[number], end), seed, headroom=0.5, prizes=prizes)
-            yield from _test(ascent)
+            yield from _test(ascent, ROUNDS if ascent.can_afford(ROUNDS * SWEEPS, hub.budget.left() / 8) else 0)
             if ascent.bound > LEFT_OUT:
                 ledger.note_makespan(end + tick)
                 prizes = ascent.split.prizes(ascent.prices)
                 prizes = prizes / (prizes.max() or 1)
+                end = min((ledger.makespan + fits) / 2, STRIDE * ledger.makespan)
             else:
                 fits = end
+                end = max((ledger.makespan + fits) / 2, fits / STRIDE**2)
             wisher.offer(ascent.split)
             yield wisher.work
-            end = min((ledger.makespan + fits) / 2, 1.08 * ledger.makespan)
 
 
-def _test(ascent: Ascent) -> Work:
+def _test(ascent: Ascent, rounds: int) -> Work:
+    """The first try is with the prizes as they are."""
     ascent.split.leeway = LEEWAY
-    for turn in range(ROUNDS):
-        yield from ascent.climb(SWEEPS if turn else 1)
+    for turn in range(1 + rounds):
+        yield from ascent.climb(SWEEPS if turn else 0)
         if ascent.estimate > LEFT_OUT:
             yield from ascent.prove(PROOF_WORK if turn else 0, enough=2 * LEFT_OUT)
         if ascent.bound > LEFT_OUT:

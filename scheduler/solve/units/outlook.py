@@ -62,6 +62,11 @@ def look_ahead(p: Problem, machine: int, visits: Records, changeover_share: floa
     return o
 
 
+def outlook_work(o: Outlook) -> int:
+    """What it took to make, in the labelling's units of work."""
+    return o.rest.size * (8 + len(o.visits) // 3)
+
+
 @inline
 def _least_charge(p: Problem, o: Outlook, visit: Record, slot: int) -> tuple[float, int]:
     """Also the slot in which it ends at the soonest."""
@@ -72,6 +77,7 @@ def _least_charge(p: Problem, o: Outlook, visit: Record, slot: int) -> tuple[flo
     least = charge(visit, end)
     if visit.early_rate > 0 and end < visit.due:
         latest = run(p, machine, max(start, edge + o.play), visit.work, visit.pausable)[1]
+        latest = latest if visit.pausable else min(latest, edge + o.play + visit.work)
         least = visit.cost - visit.prize + visit.early_rate * max(0.0, visit.due - latest)
     return (least if least < visit.bridge else np.inf), (end - o.origin) // o.slot
 

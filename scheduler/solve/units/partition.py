@@ -7,14 +7,13 @@ import numpy as np
 from scheduler.solve.hub import Hub
 from scheduler.solve.problem import Floats, Records
 from scheduler.solve.repair import Repairer
-from scheduler.solve.units.ascent import Ascent, Work
+from scheduler.solve.units.ascent import WORK_PER_SLICE, Ascent, Work
 from scheduler.solve.units.columns import LONGEST, Catalogue
 from scheduler.solve.units.cover import Cover, haggle, new_cover
 
 COLUMNS_PER_ROW = 40  # the catalogue is widened until it has as many
-MOST_COLUMNS = 2000  # for one unit
+DOUBTS = 12  # attempts, after which it gives up if none has ended in a partition
 WIDENINGS = 12
-SLICE = 1_400_000  # entries looked at
 FEWEST_PASSES, MOST_PASSES = 400, 6000  # of one attempt
 LAST_SHARE = 2.0  # of the nudges; by then the items agree, or never will
 
@@ -28,11 +27,11 @@ class Partition:
     def search(self, patience: int, most: int) -> Work:
         """Until `patience` attempts in a row have brought nothing. The ascent must have just proven a bound."""
         split, random = self._ascent.split, self._random
-        catalogue = Catalogue(self._hub.problem, split, MOST_COLUMNS)
+        catalogue = Catalogue(self._hub.problem, split, 4 * COLUMNS_PER_ROW * len(split.alone) // split.count)
         yield from self._list(catalogue)
         columns, rows = catalogue.columns, len(split.alone)
         best, least, failures = np.zeros(len(columns), bool), np.inf, 0
-        for _ in range(most):
+        for attempt in range(1, most + 1):
             reach = self._reach * random.uniform(0.6, 1)
             allowed = np.flatnonzero((columns["surcharge"] <= reach) | (columns["length"] == 0) | best)
             if (cover := new_cover(columns[allowed], rows, split.count)) is not None:
@@ -41,12 +40,12 @@ class Partition:
                 cover.reduced[:] += reach * (0.02 * random.random(len(allowed)) - favoured)
                 agreed = yield from self._attempt(cover, reach)
                 picked = allowed[np.unique(cover.picks)]
-                self._offer(columns[picked], agreed)
+                self._offer(columns[allowed[cover.picks[rows:]]], agreed)
                 if agreed and (total := columns["surcharge"][picked].sum()) < least + 1e-9:
                     failures = -1 if total < least - 1e-9 else failures
                     best, least = np.isin(np.arange(len(columns)), picked), total
             yield 100_000 + 20 * len(allowed)
-            if (failures := failures + 1) >= patience:
+            if (failures := failures + 1) >= patience or least < 1e-9 or (attempt >= DOUBTS and not best.any()):
                 return
 
     def _list(self, catalogue: Catalogue) -> Work:
@@ -65,7 +64,7 @@ class Partition:
         longest = min(MOST_PASSES, 30 * items)
         passes = int(FEWEST_PASSES * (longest / FEWEST_PASSES) ** random.random())
         shares: Floats = 0.05 * (LAST_SHARE / 0.05) ** (np.arange(passes) / passes)
-        least, stride = reach * 0.02 * 4 ** random.random(), 1 + SLICE // len(cover.holders)
+        least, stride = reach * 0.02 * 4 ** random.random(), 1 + WORK_PER_SLICE // len(cover.holders)
         for begin in range(0, passes, stride):
             turns = random.permuted(np.tile(np.arange(items), (16, 1)), axis=1)
             if haggle(cover, turns, least, shares[begin : begin + stride]):
@@ -83,5 +82,8 @@ class Partition:
             self._hub.offer(self._repairer.timed(option, turn, turn))
         else:
             pools = self._repairer.pool_of[p.options["machine"][option]]
-            contested = np.bincount(rows, minlength=len(option)) > 1
-            self._hub.offer(self._repairer.repair(turn + float(LONGEST) * contested, np.where(contested, -1, pools)))
+            left_out = np.bincount(rows, minlength=len(option)) == 0
+            wishes, scales = turn + float(LONGEST) * left_out, self._repairer.scales
+            # Little room is left, so an operation that was left out should take the least of it.
+            thrift = 100 * scales.cost / scales.work / scales.rate
+            self._hub.offer(self._repairer.repair(wishes, np.where(left_out, -1, pools), thrift))

@@ -10,12 +10,13 @@ import numpy as np
 
 from scheduler.solve.problem import Ints, Problem
 from scheduler.solve.units.labelling import LABEL, PROGRESS, RIVAL, Search, label_on
-from scheduler.solve.units.outlook import Outlook, look_ahead
+from scheduler.solve.units.outlook import Outlook, look_ahead, outlook_work
 from scheduler.solve.units.visits import Stage
 
 MOST_LABELS = 1_500_000
 MOST_RIVALS = 1024
-MOST_VISITS = 700  # of use on one unit; with more, only the sum of their gains is proven
+MOST_MEMBERS = 700  # visits of use on one unit; with more, only the sum of their gains is proven
+KEPT_VISITS = 4100  # in a larger stage the outlooks would fill the memory, so each is made anew when needed
 BITS = 62
 PATHS_STUDIED = 3  # after each search
 SLICE = 1_500_000  # of the labelling's work
@@ -29,8 +30,9 @@ class UnitProof:
         machine, self._first, size, _ = stage.units[unit].item()
         self._machine, self._visits = machine, stage.visits[self._first : self._first + size]
         self._bit, self._keeps = np.zeros(size, np.int64), np.zeros(size, np.int64)
-        self.outlook: Outlook | None = None
-        self.members = np.zeros(1, np.int64)  # [visit of the outlook] its place among the unit's visits
+        self._outlook: Outlook | None = None
+        self._keeps_outlook = len(stage.visits) <= KEPT_VISITS
+        self._members = np.zeros(1, np.int64)  # [visit of the outlook] its place among the unit's visits
         self.bound, self.known = -np.inf, 0.0
         self.open = False  # whether another search could raise the bound
         self.work = 0  # of the last search
@@ -41,28 +43,30 @@ class UnitProof:
         visits = self._visits
         soonest = np.maximum(visits["head"] + visits["work"] - visits["due"], 0)
         least = (visits["cost"] - visits["prize"] + visits["late_rate"] * soonest)[1:]
-        self.members = np.append(0, 1 + np.flatnonzero(least < visits["bridge"][1:]))
-        self.known, self.found, self.outlook = min(0.0, known), None, None
+        self._members = np.append(0, 1 + np.flatnonzero(least < visits["bridge"][1:]))
+        self.known, self.found, self._outlook = min(0.0, known), None, None
         self.bound, self.open = float(np.minimum(least, 0).sum()), False
-        if not 1 < len(self.members) <= MOST_VISITS:
+        if not 1 < len(self._members) <= MOST_MEMBERS:
             return len(visits)
-        o = self.outlook = look_ahead(self._p, self._machine, visits[self.members], self._share, self._ticks)
+        o = self._look_ahead()
         self.bound = max(self.bound, min(0.0, float((o.change_cost[0] + o.rest[:, 0]).min())))
         self.open = self.bound < self._cutoff()
-        instant = self.members[1:][o.visits["work"][1:] == 0]
+        instant = self._members[1:][o.visits["work"][1:] == 0]
         for visit in instant:
             # Otherwise a path could circle among these for ever, with no time passing.
             self._keep_in_mind(visit, instant)
-        return o.rest.size * (8 + len(self.members) // 3)
+        return outlook_work(o)
 
     def tighten(self, allowance: int) -> Iterator[int]:
         """One more search, which is given up after this much work. Yields the work as it is done."""
-        assert self.outlook is not None
-        search = self._new_search(self.outlook)
+        o = self._outlook or self._look_ahead()
+        if o is not self._outlook:
+            yield outlook_work(o)
+        search = self._new_search(o)
         progress, over = search.progress[0], False
         self.work = 0
         while not over and self.work < allowance:
-            over = label_on(self._p, self.outlook, search, self.work + SLICE)
+            over = label_on(self._p, o, search, self.work + SLICE)
             done, self.work = int(progress["work"]) - self.work, int(progress["work"])
             yield done + 100_000
         if not over or progress["full"]:
@@ -72,15 +76,20 @@ class UnitProof:
         learnt = False
         for visit in np.argsort(search.best_cost, kind="stable")[:PATHS_STUDIED]:
             if search.best_cost[visit] < self._cutoff():
-                learnt |= self._study(self.outlook, search, int(search.best_label[visit]))
+                learnt |= self._study(o, search, int(search.best_label[visit]))
         self.open = learnt and self.bound < self._cutoff()
+
+    def _look_ahead(self) -> Outlook:
+        o = look_ahead(self._p, self._machine, self._visits[self._members], self._share, self._ticks)
+        self._outlook = o if self._keeps_outlook else None
+        return o
 
     def _cutoff(self) -> float:
         return self.known - 1e-9 * (1 + abs(self.known))
 
     def _new_search(self, o: Outlook) -> Search:
         count, slots = o.charges.shape
-        bit = self._bit[self.members]
+        bit = self._bit[self._members]
         last_use = slots - 1 - np.argmax(np.isfinite(o.charges[:, ::-1]), axis=1)
         alive = np.zeros(slots, np.int64)
         np.bitwise_or.at(alive, last_use, bit)
@@ -90,7 +99,7 @@ class UnitProof:
             rivals=np.empty((count, MOST_RIVALS), RIVAL),
             rival_count=np.zeros(count, np.int64),
             bit=bit,
-            keeps=self._keeps[self.members],
+            keeps=self._keeps[self._members],
             alive=np.bitwise_or.accumulate(alive[::-1])[::-1].copy(),
             best_label=np.zeros(count, np.int64),
             best_cost=np.full(count, np.inf),
@@ -105,7 +114,7 @@ class UnitProof:
         while parent := int(search.labels["parent"][chain[-1]]):
             chain.append(parent)
         labels = search.labels[chain[::-1]]
-        path, learnt = self.members[labels["visit"]], False
+        path, learnt = self._members[labels["visit"]], False
         seen: dict[int, int] = {}
         for place, visit in enumerate(path.tolist()):
             if visit in seen:

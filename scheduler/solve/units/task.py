@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from scheduler.solve.budget import SLICE, Task
+from scheduler.solve.budget import Task
 from scheduler.solve.hub import Hub
 from scheduler.solve.problem import Ints, Problem
-from scheduler.solve.units.ascent import Ascent, Work
+from scheduler.solve.units.ascent import WORK_PER_SLICE, Ascent, Work
 from scheduler.solve.units.demands import costed, latest_useful_end
 from scheduler.solve.units.ledger import Ledger
 from scheduler.solve.units.makespan import raise_makespan
 from scheduler.solve.units.partition import Partition
+from scheduler.solve.units.proof import MOST_MEMBERS
 from scheduler.solve.units.stages import choices, count_machines, find_stages
 from scheduler.solve.units.wishes import Wisher
 
-WORK_PER_SLICE = 1_400_000
 SHARE = 0.3  # of the budget, where orders have several steps
 MOST_VISITS = 60_000  # in one stage; a larger one is left out
 MOST_CONTESTED = 90  # operations in a stage; beyond that, the horizon is cut so that those due later cost nothing
@@ -87,8 +87,8 @@ class _Pricing:
         hub, split = self._hub, ascent.split
         allowance, followed = FIRST_PROOF, False
         partition = Partition(hub, ascent, self._wisher.repairer, self._seed)
-        partitioning = self._one_step and not ascent.finished and split.plan_length <= SHORT_PLAN
-        for turn in range(MOST_ROUNDS):
+        partitioning = early = not ascent.finished and self._suits_partition(ascent)
+        for _ in range(MOST_ROUNDS):
             yield from self._round(ascent)
             before = ascent.bound
             for work in ascent.prove(allowance):
@@ -110,10 +110,17 @@ class _Pricing:
                 allowance *= 2
             elif ascent.bound <= before + trifle:
                 break
-            if partitioning and turn == 3:
+            if early and ascent.headroom < 0.25 * gained:
+                early = False
                 yield from partition.search(FEW_ATTEMPTS, FEW_ATTEMPTS)
         if partitioning:
             yield from partition.search(PATIENCE, 100 * PATIENCE if self._polish else FEW_ATTEMPTS)
+
+    def _suits_partition(self, ascent: Ascent) -> bool:
+        """A listed plan has a cost of its own, with every operation as early as it can be."""
+        p, split = self._p, ascent.split
+        short = split.plan_length <= SHORT_PLAN and split.stage.units["size"].max() <= MOST_MEMBERS
+        return bool(short and self._one_step and not p.has_earliness and p.makespan_rate == 0)
 
     def _round(self, ascent: Ascent) -> Work:
         """A round of price steps, with a ninth of the work spent on repairs."""
@@ -135,8 +142,8 @@ class _Pricing:
         )
         ascent = Ascent(hub, demands, self._seed, max(hub.best.cost - hub.bound, typical))
         ascent.headroom = min(ascent.headroom, 2 * typical * (1 + ascent.split.plan_length * ascent.split.count))
-        seconds = FEWEST_ROUNDS * SWEEPS * ascent.split.sweep_work / WORK_PER_SLICE * SLICE
-        if ascent.split.plan_length > LONG_PLAN or seconds > max(1.0, self.until - hub.budget.now()):
+        seconds = self.until - hub.budget.now()
+        if ascent.split.plan_length > LONG_PLAN or not ascent.can_afford(FEWEST_ROUNDS * SWEEPS, seconds):
             return None
         if ascent.split.plan_length > SHORT_PLAN:
             ascent.set_leeway(FIRST_LEEWAY)

@@ -10,7 +10,7 @@ from scheduler.solve.rules import Record, changeover, latest_start, run
 from scheduler.solve.units.demands import Demands
 from scheduler.solve.units.stages import choices
 
-MOST_COMPARED = 160  # products on a unit; with more, comparing all triples would take too long
+MOST_TRIPLES = 100_000_000  # of products, in a stage; units that would take more than their share are not compared
 
 # One operation on one unit. A unit's first visit is none: it stands for what the unit ran last.
 VISIT = record(
@@ -109,7 +109,7 @@ def _note_bridges(p: Problem, stage: Stage, visits: Records) -> None:
         return
     _, examples, kind = np.unique(visits["product"], return_index=True, return_inverse=True)
     saved = np.zeros((2, len(examples)))
-    if len(examples) <= MOST_COMPARED:
+    if len(examples) ** 3 * len(stage.units) <= MOST_TRIPLES:
         _compare_detours(p, visits[examples], np.zeros((2, len(examples), len(examples))), saved)
     else:
         saved[0], saved[1] = p.changeovers["time"].max(), p.changeovers["cost"].max()
