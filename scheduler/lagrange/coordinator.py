@@ -9,6 +9,7 @@ from scheduler.lagrange.decomposition import Decomposition, Vector, dot
 from scheduler.lagrange.divergence import DivergenceTest, LinearTest, RateTest
 from scheduler.lagrange.level import LevelRule
 
+RATE = 0.09  # for the rate test, per sweep
 FEW_PRICES = 12  # up to here the linear test notices divergence soon enough
 
 
@@ -28,7 +29,13 @@ class Coordinator:
         self._lowest = np.where(decomposition.equations, -np.inf, 0.0)
         self.prices = np.zeros(len(self._lowest)) if prices is None else np.maximum(prices, self._lowest)
         self.rule = LevelRule(
-            level, test or (LinearTest(self._lowest) if len(self.prices) <= FEW_PRICES else RateTest())
+            level,
+            test
+            or (
+                LinearTest(self._lowest)
+                if len(self.prices) <= FEW_PRICES
+                else RateTest(RATE / min(batches, decomposition.count))
+            ),
         )
         edges = np.linspace(0, decomposition.count, min(batches, decomposition.count) + 1).astype(int).tolist()
         self._batches = [range(*pair) for pair in pairwise(edges)]

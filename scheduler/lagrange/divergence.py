@@ -69,7 +69,7 @@ class RateTest:
     that holds their overlap, so one ball can stand for all the steps, and they diverge when it vanishes.
     """
 
-    def __init__(self, rate: float = 0.1) -> None:
+    def __init__(self, rate: float) -> None:
         self.rate = rate
         self._centre: Vector | None = None
         self._radius_squared = 0.0
@@ -93,4 +93,4 @@ class RateTest:
         self._centre = None
 
     def relax(self) -> None:
-        self.rate /= 3
+        self.rate /= 1.5

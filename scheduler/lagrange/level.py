@@ -6,9 +6,9 @@ from scheduler.lagrange.decomposition import Vector, dot
 from scheduler.lagrange.divergence import DivergenceTest
 
 DAMPING = 1 / 1.5
-COLLAPSE = 0.02  # with only this share of its headroom left, the level has fallen onto the bound and is lifted:
-SHRINK = 0.2  # to this share of its former headroom,
-GAIN = 0.3  # or to this share of what the bound has gained since, if that is more
+COLLAPSE = 0.05  # with only this share of its headroom left, the level has fallen onto the bound and is lifted:
+SHRINK = 0.1  # to this share of its former headroom,
+GAIN = 2.0  # or to this multiple of what the bound has gained of late, if that is more
 
 
 class LevelRule:
@@ -17,8 +17,8 @@ class LevelRule:
         self.level = level
         self._test = test
         self._next_level = -math.inf
-        self._lifted_from: float | None = None  # the bound when the level was last lifted
-        self._headroom = 0.0  # and how far above it the level was put
+        self._bounds: list[float] = []  # since the level was last lifted
+        self._headroom = 0.0  # how far above the first of them it was put
 
     def step_size(self, surrogate: float, direction: Vector, share: float) -> float:
         """`share` is the fraction of the subproblems that are solved between two steps."""
@@ -32,11 +32,15 @@ class LevelRule:
 
     def note_bound(self, bound: float, ceiling: float) -> None:
         """Keep the level between the best value reached and `ceiling`, the cost of the best feasible solution."""
-        if self._lifted_from is None:
-            self._lifted_from, self._headroom = bound, self.level - bound
+        self._bounds.append(bound)
+        if len(self._bounds) == 1:
+            self._headroom = self.level - bound
         elif self.level - bound <= COLLAPSE * self._headroom:
-            self._headroom = max(SHRINK * self._headroom, GAIN * (bound - self._lifted_from), 1e-9 * (1 + abs(bound)))
-            self._lifted_from = bound
+            of_late = bound - self._bounds[len(self._bounds) // 2]
+            self._headroom, self._bounds = (
+                max(SHRINK * self._headroom, GAIN * of_late, 1e-9 * (1 + abs(bound))),
+                [bound],
+            )
             self._test.relax()
             self._move_level(bound + self._headroom)
         if bound < ceiling < self.level:

@@ -23,6 +23,10 @@ class Alone(NamedTuple):
         makespan = max(p.least_makespan, int(end.max()))
         return Alone(end, stuck, cost, makespan, p.sunk_cost + float(cost.sum()) + p.makespan_rate * makespan)
 
+    def possible(self, p: Problem) -> bool:
+        """False if some order could not keep the hard rules even on an empty floor."""
+        return not np.any((self.stuck >= 0) | (self.end > p.orders["deadline"]))
+
     def last_end(self, p: Problem, cost: float) -> float:
         """No timetable of at most this cost ends later."""
         return self.makespan + (cost - self.bound) / p.makespan_rate + 1e-6 if p.makespan_rate else np.inf

@@ -21,7 +21,7 @@ from scheduler.solve.problem import Floats, Ints
 from scheduler.solve.repair import Repairer
 
 SWEEPS, BATCHES = 60, 2
-HEADROOM = 0.06  # of the gap: how far above its parent's bound a part's level starts
+HEADROOM = 0.2  # of the gap: how far above its parent's bound a part's level starts
 MOST_STORED = 30_000_000  # prices, in all open parts
 CELLS_PER_SLICE = 2_000_000
 

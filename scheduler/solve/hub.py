@@ -65,10 +65,13 @@ class Hub:
     def raise_bound(self, bound: float, source: str) -> None:
         """`bound` must hold for every timetable that keeps the rules and costs less than `ceiling`."""
         with self._lock:
-            bound = min(round_up(bound, self._quantum, self.problem.sunk_cost), self.ceiling)
+            bound = min(self.rounded(bound), self.ceiling)
             if bound > self.bound:
                 self.bound, self.proven_by = bound, source
                 self._note_gain()
+
+    def rounded(self, bound: float) -> float:
+        return round_up(bound, self._quantum, self.problem.sunk_cost)
 
     def note(self, coordinator: Coordinator) -> None:
         self.steering = Steering(coordinator.iteration, coordinator.surrogate, coordinator.rule.level, coordinator.step)

@@ -35,6 +35,7 @@ class Terms(NamedTuple):
     fineness: float = 7  # slots in a typical operation
     reach: float = 8  # how far an operation may move in one bid, in typical operations
     squeeze: float = 0.03  # by how much of the best makespan the orders aim to end sooner
+    whim: float = 0.0  # the spread of random factors on the orders' weights, to reach other timetables than the usual
 
 
 class Negotiator:
@@ -53,6 +54,7 @@ class Negotiator:
         anchor = onto_sketch(p, sketch, hub.prices)
         market = new_market(p, scales, sketch, anchor, self._dice)
         market.aims["pull"] = p.makespan_rate * sketch.slot
+        market.aims["late_rate"] *= np.exp(self._rng.normal(0, terms.whim, len(p.orders)))
         if start is not None:
             book_timetable(p, sketch, market, start)
         floor = terms.floor * scales.cost / scales.work * sketch.slot

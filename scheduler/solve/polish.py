@@ -31,21 +31,21 @@ class Polisher:
         for temperature in self._cooling(seconds, hot, cold):
             apply_pressure(p, self._scales, annealer.tally, annealer.makespan, annealer.tally["excess"] > 0)
             annealer.tally["thrift"] = thrift * self._scales.rate * temperature / (hot * self._scales.cost)
-            annealer.run(temperature, WORK_PER_SLICE)
+            annealer.run(temperature, _slice_work(seconds))
             if annealer.rank < self.result.rank:
                 self._keep(annealer.best())
             yield
 
     def listed(
-        self, start: Timetable, seconds: float, hot: float, cold: float, whole: bool, pinned: bool, depth: int = DEPTH
+        self, start: Timetable, seconds: float, hot: float, cold: float, whole: bool, depth: int = DEPTH
     ) -> Task:
-        """Change the order in which the builder places operations, or whole orders."""
+        """Change the order in which the builder places whole orders, or operations on the machines that they have."""
         search = self._lists[whole]
         search.taste = search.taste._replace(depth=depth)
-        search.start_from(start, pinned)
+        search.start_from(start, pinned=not whole)
         seen, self.result = (np.inf, np.inf), start._replace(excess=np.iinfo(np.int64).max)
         for temperature in self._cooling(seconds, hot, cold):
-            search.run(temperature, WORK_PER_SLICE)
+            search.run(temperature, _slice_work(seconds))
             if search.rank < seen:
                 seen = search.rank
                 self._keep(search.best())
@@ -60,3 +60,8 @@ class Polisher:
 
     def _cooling(self, seconds: float, hot: float, cold: float) -> Iterator[float]:
         return (self._scales.cost * hot * (cold / hot) ** passed for passed in self._hub.budget.lasting(seconds))
+
+
+def _slice_work(seconds: float) -> int:
+    """Less in a short task, which must still cool by steps."""
+    return int(WORK_PER_SLICE * min(1.0, max(0.2, 10 * seconds)))

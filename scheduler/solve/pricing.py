@@ -4,65 +4,92 @@ import math
 
 import numpy as np
 
-from scheduler.lagrange.coordinator import Coordinator
+from scheduler.lagrange.coordinator import RATE, Coordinator
+from scheduler.lagrange.divergence import RateTest
 from scheduler.solve.alone import Alone
-from scheduler.solve.budget import Task
-from scheduler.solve.grid import make_grid
+from scheduler.solve.branching import branch
+from scheduler.solve.budget import SLICE, Task
+from scheduler.solve.grid import MOST_CELLS, make_grid
 from scheduler.solve.hub import Hub, SlotPrices
 from scheduler.solve.jobs import JobDecomposition
+from scheduler.solve.problem import Floats
 from scheduler.solve.repair import Repairer
 
-CELLS_PER_SLICE = 1_500_000
+CELLS_PER_SLICE = 2_000_000
 SWEEPS_PER_PROOF = 10
-PATIENCE = 30  # proofs over which the bound must gain something
+FEWEST_SWEEPS = 400  # the grid is made coarse enough for these
+PATIENCE = 40  # proofs over which the bound must gain something
+BRANCHING_CELLS = 1_000_000  # up to here a sweep is quick enough for branching to pay
 
 
 class Pricing:
-    def __init__(self, hub: Hub) -> None:
+    """`climb` can be paused and taken up again. `refine` may follow once it has ended."""
+
+    def __init__(self, hub: Hub, seconds: float) -> None:
+        """`seconds` is about how long the prices may take."""
         self._hub, p = hub, hub.problem
         self._alone, self._repairer = Alone.of(p), Repairer(p)
-        self._ceiling = math.inf
-        self.decomposition: JobDecomposition | None = None
-        self.coordinator: Coordinator | None = None
-        self.settled = False  # whether more sweeps are not worth their time
-
-    def task(self) -> Task:
-        hub, p = self._hub, self._hub.problem
-        origin = int(p.orders["release"].min())
+        origin, affordable = int(p.orders["release"].min()), seconds / SLICE * CELLS_PER_SLICE
         horizon = max(int(hub.best.end.max()), p.orders["due"][p.orders["early_rate"] > 0].max(initial=0))
-        grid = make_grid(p, min(origin + 1.1 * (horizon - origin), max(self._last_end(), self._alone.makespan)))
-        self.decomposition = jobs = JobDecomposition(p, grid, self._last_end(), self._alone.makespan)
-        if self._rules_out(jobs, np.zeros(len(jobs.equations))):
+        horizon = min(origin + 1.05 * (horizon - origin), max(self._last_end(), self._alone.makespan))
+        grid = make_grid(p, horizon, min(MOST_CELLS, max(affordable / FEWEST_SWEEPS, 50_000)))
+        self._jobs = JobDecomposition(p, grid, self._last_end(), self._alone.makespan)
+        self._rate = min(0.6, max(RATE, 25 * grid.cells / max(affordable, 1)))
+        self._coordinator: Coordinator | None = None
+        self._sweeps = 0
+
+    def climb(self) -> Task:
+        """Until the bound stops rising."""
+        hub, jobs = self._hub, self._jobs
+        if self._rules_out(np.zeros(len(jobs.equations))):
             return
-        level = max(hub.best.cost, hub.bound + self._repairer.scales.cost)
-        self.coordinator = coordinator = Coordinator(jobs, level)
-        history, work = [coordinator.bound], 0
-        while not self.settled:
+        batches = min(jobs.count, max(4, min(16, jobs.grid.cells // jobs.grid.capacity.size)))
+        level = max(hub.best.cost, 1.3 * hub.bound + self._repairer.scales.cost)
+        coordinator = self._coordinator = Coordinator(jobs, level, None, batches, RateTest(self._rate / batches))
+        history, work, ceiling = [coordinator.bound], 0, hub.ceiling
+        while not coordinator.finished:
             for _ in range(SWEEPS_PER_PROOF):
                 coordinator.sweep()
-                if (work := work + grid.cells + CELLS_PER_SLICE // 30) >= CELLS_PER_SLICE:
+                if (work := work + jobs.grid.cells + CELLS_PER_SLICE // 30) >= CELLS_PER_SLICE:
                     work = 0
                     yield
-            if hub.ceiling < coordinator.ceiling:
-                coordinator.ceiling = hub.ceiling
+            if hub.problem.makespan_rate and hub.ceiling < ceiling:
+                ceiling = hub.ceiling
                 jobs.limit_ends(self._last_end())
-                if p.makespan_rate and self._rules_out(jobs, coordinator.prices):
+                if self._rules_out(coordinator.prices):
                     return
             coordinator.prove()
-            hub.raise_bound(coordinator.bound, "jobs")
-            hub.note(coordinator)
-            hub.prices = SlotPrices(grid.origin, grid.slot, jobs.slot_prices(coordinator.best_prices))
-            hub.offer(self._repairer.repair(jobs.starts(mean=not coordinator.finished)))
-            history.append(coordinator.bound)
-            gain = history[-1] - history[max(0, len(history) - PATIENCE)]
-            stalled = len(history) > PATIENCE and gain <= 0.01 * (hub.best.cost - coordinator.bound)
-            self.settled = coordinator.finished or stalled
+            self._publish(coordinator)
+            self._sweeps += SWEEPS_PER_PROOF
+            history.append(hub.rounded(coordinator.bound))
+            trifle = 0.005 * (hub.best.cost - coordinator.bound)
+            if len(history) > PATIENCE and history[-1] - history[-PATIENCE] <= trifle:
+                return
+
+    @property
+    def usable(self) -> bool:
+        """Whether the prices are good enough to negotiate from."""
+        return self._sweeps >= FEWEST_SWEEPS
+
+    def refine(self) -> Task:
+        """Branch, if the problem is small enough."""
+        if self._coordinator and self._jobs.grid.cells <= BRANCHING_CELLS and math.isfinite(self._hub.ceiling):
+            yield from branch(self._hub, self._jobs, self._coordinator, self._repairer)
+
+    def _publish(self, coordinator: Coordinator) -> None:
+        hub, jobs = self._hub, self._jobs
+        hub.raise_bound(coordinator.bound, "jobs")
+        hub.note(coordinator)
+        prices = coordinator.best_prices if coordinator.best_prices.any() else coordinator.prices
+        hub.prices = SlotPrices(jobs.grid.origin, jobs.grid.slot, jobs.slot_prices(prices))
+        hub.offer(self._repairer.repair(jobs.starts(mean=not coordinator.finished)))
 
     def _last_end(self) -> float:
         return self._alone.last_end(self._hub.problem, self._hub.to_beat)
 
-    def _rules_out(self, jobs: JobDecomposition, prices: np.ndarray) -> bool:
+    def _rules_out(self, prices: Floats) -> bool:
         """Whether some order alone shows that no timetable beats the best."""
-        if out := math.isinf(jobs.prove(prices)):
+        if out := math.isinf(self._jobs.prove(prices)):
             self._hub.raise_bound(math.inf, "jobs")
+            self._coordinator = None
         return out

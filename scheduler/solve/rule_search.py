@@ -53,6 +53,10 @@ class RuleSearch:
         for passed in self._hub.budget.lasting(seconds):
             yield from self._vary(None if passed < 0.3 else (passed - 0.3) / 0.7 * PERIODS)
 
+    def task_for_all_time(self, seconds: float) -> Task:
+        for _ in self._hub.budget.lasting(seconds):
+            yield from self._vary(None)
+
     def task_from(self, instant: int, seconds: float) -> Task:
         """Change the rule only from about this instant on."""
         for _ in self._hub.budget.lasting(seconds):

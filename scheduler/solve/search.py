@@ -1,15 +1,31 @@
 """Who does what, and when, in the search for a plant where nothing fails."""
 
+from itertools import takewhile
 from typing import NamedTuple
 
 from scheduler.solve.alone import Alone
 from scheduler.solve.budget import Budget, Task
+from scheduler.solve.elite import Elite
 from scheduler.solve.first_plans import first_plans
 from scheduler.solve.hub import Hub
-from scheduler.solve.polish import Polisher
+from scheduler.solve.negotiation import Negotiator, Terms
+from scheduler.solve.overload import seek_overload
 from scheduler.solve.pricing import Pricing
 from scheduler.solve.problem import Problem
+from scheduler.solve.recipes import Cookbook
 from scheduler.solve.repair import Repairer
+from scheduler.solve.rolling import Roller, window_orders
+from scheduler.solve.rounds import Rounds
+from scheduler.solve.rule_search import RuleSearch, Settings
+from scheduler.solve.units import unit_task, units_matter
+
+# Shares of the budget.
+PRICES = 0.15  # at most, before the negotiations begin
+MORE_PRICES = 0.2  # of one worker, to raise the bound further
+GLANCE = 0.02  # at job prices, where the units will give the better bound
+LONG_RULE, LONG_WINDOWS = 0.15, 0.85  # where the horizon is long: when the tuning ends, and when the windows do
+
+ROUGH = Terms(mild=0.8, harsh=1.2, floor=1, step=0.4, slack=1, decay=0.05, drift=0.3, fineness=4, reach=5)
 
 
 class Approach(NamedTuple):
@@ -23,19 +39,93 @@ class Approach(NamedTuple):
 def open_hub(p: Problem, budget: Budget) -> Hub:
     """A hub that already holds a timetable and a bound."""
     hub = Hub(p, budget, min(first_plans(p, Repairer(p)), key=lambda timetable: timetable.rank))
-    hub.raise_bound(Alone.of(p).bound, "jobs")
+    alone = Alone.of(p)
+    hub.raise_bound(alone.bound if alone.possible(p) else float("inf"), "jobs")
     return hub
 
 
 def search_tasks(hub: Hub, approach: Approach) -> list[Task]:
-    return [_work(hub, approach, worker) for worker in range(approach.workers)]
+    search = _Search(hub, approach)
+    return [search.work(worker) for worker in range(approach.workers)]
 
 
-def _work(hub: Hub, approach: Approach, worker: int) -> Task:
-    if approach.prices and worker == 0:
-        yield from hub.budget.limited(Pricing(hub).task(), 0.4 * hub.budget.total)
-    polisher = Polisher(hub, Repairer(hub.problem), approach.seed, worker)
-    while approach.polish:
-        yield from polisher.listed(hub.best, 1, 0.2, 0.02, whole=True, pinned=False)
-        yield from polisher.sequences(hub.best, 1, 0.1, 0.02)
-        yield
+class _Search:
+    def __init__(self, hub: Hub, approach: Approach) -> None:
+        self._hub, self._approach, self._budget, p = hub, approach, hub.budget, hub.problem
+        auto = approach.decomposition == "auto"
+        self._by_units = approach.prices and (approach.decomposition == "units" or (auto and units_matter(p)))
+        self._by_jobs = approach.prices and approach.decomposition != "units"
+        self._long = len(p.changeovers) > 1 and len(p.operations) > len(p.orders) > 2.5 * window_orders(p)
+        self._cookbook, self._elite = Cookbook(p, approach.prices, approach.polish), Elite()
+        self._priced = not self._by_jobs
+        self._settings: Settings | None = None
+
+    def work(self, worker: int) -> Task:
+        approach = self._approach
+        rounds = Rounds(self._hub, self._cookbook, self._elite, approach.polish, approach.seed, worker)
+        if self._long:
+            yield from self._plan_long(rounds.repairer, worker)
+        elif worker == 0 and approach.prices:
+            yield from self._prove(rounds)
+        else:
+            yield from self._begin(rounds.repairer, rounds, worker)
+        yield from rounds.task(making=not self._long)
+
+    def _seconds(self, share: float) -> float:
+        return share * self._budget.total
+
+    def _prove(self, rounds: Rounds) -> Task:
+        """The coordinator's work. One worker alone takes a round in between, since good bounds need a good plan."""
+        hub, budget, alone = self._hub, self._budget, self._approach.workers == 1
+        if self._by_jobs:
+            share = GLANCE if self._by_units else PRICES
+            pricing = Pricing(hub, self._seconds(share if self._by_units else PRICES + MORE_PRICES))
+            climb = pricing.climb()
+            yield from budget.limited(takewhile(lambda _: not pricing.usable, climb), self._seconds(share))
+            self._priced = True
+            if alone:
+                yield from rounds.make()
+            if not self._by_units:
+                until = budget.now() + self._seconds(MORE_PRICES / (1 + alone))
+                yield from budget.limited(climb, until - budget.now())
+                yield from budget.limited(pricing.refine(), until - budget.now())
+        if hub.best.excess:
+            yield from budget.limited(seek_overload(hub), self._seconds(0.1))
+        if self._by_units:
+            task = unit_task(hub, self._approach.seed, self._approach.polish)
+            yield from budget.limited(task, self._seconds(0.7 if alone else 1))
+
+    def _begin(self, repairer: Repairer, rounds: Rounds, worker: int) -> Task:
+        """While the first prices are on their way: tune the dispatching rule, and polish what there is."""
+        hub = self._hub
+        seconds = min(self._seconds(0.02), 0.0005 * len(hub.problem.operations))
+        yield from RuleSearch(hub, repairer, Settings.first(hub), self._approach.seed, worker).task(seconds)
+        while not self._priced and self._budget.now() < self._seconds(PRICES):
+            if self._approach.polish:
+                yield from rounds.polisher.sequences(hub.best, 2 * seconds, 0.1, 0.02)
+            else:
+                yield from RuleSearch(hub, repairer, Settings.first(hub), self._approach.seed, worker).task(seconds)
+
+    def _plan_long(self, repairer: Repairer, worker: int) -> Task:
+        """With changeovers over a long horizon, a negotiation settles too slowly, but it does give the prices."""
+        hub, approach, seed = self._hub, self._approach, (self._approach.seed, worker)
+        rolling = approach.prices and approach.polish
+        if approach.prices and worker == 0:
+            negotiator = Negotiator(hub, repairer, *seed)
+            if self._by_jobs:
+                yield from self._budget.limited(Pricing(hub, self._seconds(GLANCE)).climb(), self._seconds(GLANCE))
+            if self._by_units:
+                yield from self._budget.limited(unit_task(hub, approach.seed, False), self._seconds(GLANCE))
+            yield from negotiator.task(self._seconds(LONG_RULE - 2 * GLANCE), ROUGH)
+            hub.prices = negotiator.prices
+        if self._settings is None or not rolling:
+            search = RuleSearch(hub, repairer, Settings.first(hub), *seed)
+            if rolling:
+                for _ in search.task_for_all_time(self._seconds(LONG_RULE)):
+                    self._settings = search.settings
+                    yield
+            else:
+                yield from search.task(self._seconds(0.7 if approach.polish else 1) - self._budget.now())
+        if rolling and hub.prices:
+            roller = Roller(hub, repairer, hub.prices, self._settings or Settings.first(hub), *seed)
+            yield from roller.task(self._seconds(LONG_WINDOWS) - self._budget.now())

@@ -1,0 +1,62 @@
+"""Ways to make a timetable. No one way suits every plant, so those that have done best are tried most, with variations."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from scheduler.solve.negotiation import Terms
+from scheduler.solve.problem import Problem
+
+AMID_CHANGEOVERS = Terms(
+    mild=0.3, harsh=1.5, floor=0.8, step=0.2, slack=1.5, decay=0.04, drift=0.25, fineness=6, reach=7
+)
+LIMITS = Terms(*[math.inf] * len(Terms()))._replace(decay=0.2, drift=0.6, fineness=16, reach=16, squeeze=0.2)
+
+
+class Recipe(NamedTuple):
+    maker: Literal["negotiation", "orders", "rule"]
+    terms: Terms = Terms()
+    heat: float = 1.0  # of the search on the list of orders
+    polish_heat: float = 1.0
+
+
+def led_by_makespan(p: Problem) -> bool:
+    return bool(p.makespan_rate > p.orders["late_rate"].mean())
+
+
+class Cookbook:
+    """The workers share one."""
+
+    def __init__(self, p: Problem, prices: bool, polish: bool) -> None:
+        changeovers = len(p.changeovers) > 1
+        terms = AMID_CHANGEOVERS if changeovers else Terms()
+        if led_by_makespan(p):
+            terms = terms._replace(mild=0.08, harsh=0.6, floor=0.3, decay=0.02, squeeze=0.06 if changeovers else 0.02)
+        self._first = [Recipe("negotiation", terms) if prices else Recipe("rule")] + [Recipe("orders")] * polish
+        self._given = 0
+        self._outcomes: list[tuple[tuple[int, float], Recipe]] = []
+
+    def note(self, recipe: Recipe, rank: tuple[int, float]) -> None:
+        self._outcomes.append((rank, recipe))
+
+    def is_new(self, recipe: Recipe) -> bool:
+        return all(recipe.maker != other.maker for _, other in self._outcomes)
+
+    def choose(self, rng: np.random.Generator) -> Recipe:
+        given, self._given = self._given, self._given + 1
+        if given < len(self._first):
+            return self._first[given]
+        ranked = [recipe for _, recipe in sorted(self._outcomes, key=lambda outcome: outcome[0])]
+        if len(ranked) < len(self._first):
+            parent = self._first[0]
+        elif rng.random() < 0.15:
+            parent = self._first[rng.integers(len(self._first))]
+        else:
+            parent = ranked[min(len(ranked), rng.geometric(0.45)) - 1]
+
+        def varied(value: float, most: float = math.inf) -> float:
+            return min(most, value * math.exp(rng.normal(0, 0.4) * (rng.random() < 0.5)))
+
+        terms = Terms(*map(varied, parent.terms, LIMITS))
+        return Recipe(parent.maker, terms, varied(parent.heat), varied(parent.polish_heat))

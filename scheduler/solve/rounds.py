@@ -1,0 +1,131 @@
+"""One worker's main work: make a new timetable and polish it, cross two good ones, or polish a good one further."""
+
+import math
+
+import numpy as np
+
+from scheduler.solve.budget import Task
+from scheduler.solve.elite import Elite
+from scheduler.solve.hub import Hub
+from scheduler.solve.negotiation import Negotiator
+from scheduler.solve.polish import Polisher
+from scheduler.solve.problem import Timetable
+from scheduler.solve.recipes import Cookbook, led_by_makespan
+from scheduler.solve.repair import DEPTH, Repairer
+from scheduler.solve.rule_search import RuleSearch, Settings
+
+FIRST_ROUND = 0.15  # seconds for 100 operations
+GROWTH = 1.15  # from one round to the next
+POLISH_SHARE = 0.3  # of a round
+SMALL = 1000  # operations, up to which the builder is quick enough for a search on their list
+# How the time is shared between making, crossing and refining, until each fraction of the budget.
+PHASES = ((0.3, (1.0, 0.0, 0.0)), (0.8, (0.5, 0.5, 0.12)), (math.inf, (0.0, 0.5, 0.5)))
+
+
+class Rounds:
+    def __init__(self, hub: Hub, cookbook: Cookbook, elite: Elite, polish: bool, *seed: int) -> None:
+        self._hub, self._cookbook, self._elite, self._polish, p = hub, cookbook, elite, polish, hub.problem
+        self._rng, self.repairer = np.random.default_rng(seed), Repairer(p)
+        self._negotiator = Negotiator(hub, self.repairer, *seed, 1)
+        self.polisher = Polisher(hub, self.repairer, *seed, 2)
+        self._campaigns = len(p.changeovers) > 1
+        # With no campaigns to break up, letting the builder close the gaps reaches further than moving operations.
+        self._by_list = not self._campaigns and len(p.operations) <= SMALL and not led_by_makespan(p)
+        self._heat = 0.15 if led_by_makespan(p) else 1.0 if self._campaigns else 0.3
+        self._size = len(p.operations) / 100
+        self._length, self._whim = FIRST_ROUND * self._size * (1 + self._campaigns), 0.0
+
+    def task(self, making: bool = True) -> Task:
+        """Until the time is up."""
+        budget, spent, phase = self._hub.budget, np.zeros(3), 0
+        while budget.left() > 0:
+            if (began := budget.now()) >= PHASES[phase][0] * budget.total:
+                spent, phase = np.zeros(3), phase + 1
+                continue
+            crossing = self._by_list and len(self._elite.members) > 3
+            shares = np.array(PHASES[phase][1]) * (making, crossing, 1)
+            kind = int(np.argmin((spent + 0.1 * self._length) / (shares + (0, 0, 1e-9) + 1e-12))) if self._polish else 0
+            yield from (self.make, self._cross, self._refine_elite)[kind]()
+            spent[kind] += budget.now() - began
+            yield
+
+    def make(self) -> Task:
+        hub, recipe = self._hub, self._cookbook.choose(self._rng)
+        left = hub.budget.left() - 0.1 * hub.budget.total * self._polish
+        seconds = left if left < 1.5 * self._length else self._length
+        if recipe.maker == "orders" and self._cookbook.is_new(recipe):
+            seconds = min(seconds, 0.04 * hub.budget.total)
+        making = seconds * (1 - POLISH_SHARE * self._polish)
+        if recipe.maker == "negotiation":
+            yield from self._negotiator.task(making, recipe.terms._replace(whim=self._whim))
+            made = self._negotiator.result
+            if self._campaigns and not hub.problem.makespan_rate:
+                hub.prices = self._negotiator.prices
+        elif recipe.maker == "orders":
+            heat, depth = recipe.heat * self._heat, int(self._rng.choice([0, 3])) if self._campaigns else DEPTH
+            yield from self.polisher.listed(hub.best, making, 2 * heat, 0.12 * heat, True, depth)
+            made = self.polisher.result
+        else:
+            search, making = (
+                RuleSearch(hub, self.repairer, Settings.first(hub), self._rng.integers(1 << 30)),
+                making / 2,
+            )
+            yield from search.task(making)
+            made = search.result
+        before = made
+        if self._polish:
+            yield from self._refine(made, seconds - making, recipe.polish_heat)
+            made = min(made, self.polisher.result, key=lambda timetable: timetable.rank)
+        self._cookbook.note(recipe, made.rank)
+        # Rounds that keep ending in the same place need more variety, not more time.
+        if self._enlist(made):
+            self._length, self._whim = GROWTH * self._length, 0.8 * self._whim
+        else:
+            self._whim = min(0.6, self._whim + 0.15)
+        if LOG:
+            print(
+                f"{hub.budget.now():.1f} {seconds:.1f} {recipe.maker} {before.cost:.5g} {made.cost:.5g} {made.excess}",
+                np.round(recipe.terms, 2).tolist() if recipe.maker == "negotiation" else "",
+                round(recipe.heat, 2),
+                round(recipe.polish_heat, 2),
+                round(self._whim, 2),
+            )
+
+    def _cross(self) -> Task:
+        """Each order takes its machines, and most of its timing, from one of two parents."""
+        p, rng, members = self._hub.problem, self._rng, self._elite.members
+        one, other = (
+            members[index] for index in rng.choice(len(members), min(2, len(members)), replace=False)[[0, -1]]
+        )
+        from_one = (rng.random(len(p.orders)) < 0.5)[p.operations["order"]]
+        share = 0.8 * from_one + 0.2 * rng.random()
+        pools = self.repairer.pool_of[p.options["machine"][np.where(from_one, one.option, other.option)]]
+        child = self.repairer.repair(share * one.start + (1 - share) * other.start, pools)
+        yield from self.polisher.listed(child, 0.02 * self._size**1.5, self._heat, self._heat / 3, whole=False)
+        self._enlist(self.polisher.result)
+        if LOG > 1:
+            print(f"    cross {one.cost:.5g} {other.cost:.5g} {child.cost:.5g} {self.polisher.result.cost:.5g}")
+
+    def _refine_elite(self) -> Task:
+        budget, rng = self._hub.budget, self._rng
+        starts = [self._hub.best, *self._elite.members[1:4]]
+        start = starts[0 if budget.left() < 0.08 * budget.total else min(len(starts), rng.geometric(0.5)) - 1]
+        yield from self._refine(start, 0.4 * self._length, math.exp(rng.normal(0, 0.5)))
+        self._enlist(self.polisher.result)
+        if LOG:
+            print(f"    refine {start.cost:.5g} {self.polisher.result.cost:.5g}")
+
+    def _refine(self, start: Timetable, seconds: float, heat: float) -> Task:
+        polisher, heat = self.polisher, heat * self._heat
+        if self._by_list:
+            yield from polisher.listed(start, seconds / 2, heat, heat / 3, whole=False)
+            start, seconds = min(polisher.result, start, key=lambda timetable: timetable.rank), seconds / 2
+        heat *= 1 if self._campaigns else 0.5
+        yield from polisher.sequences(start, seconds, heat, 0.12 * heat, thrift=0.5 * self._heat)
+
+    def _enlist(self, timetable: Timetable) -> bool:
+        budget = self._hub.budget
+        return self._elite.add(timetable, 0.7 * self.repairer.scales.work * budget.left() / max(budget.total, 1e-9))
+
+
+LOG = 0
