@@ -25,7 +25,7 @@ from scheduler.solve.tidying import tidy
 BLIND = 0.08
 BLIND_WITH_CHANGEOVERS = 0.25  # the prices know nothing of campaigns, so the list takes them from the blind plan
 BLIND_FOR_HARD_RULES = 0.5  # more, if no timetable that keeps them has turned up
-FIRST_PRICES = 0.2
+FIRST_PRICES = 0.55  # at most: on a big plant they do more than the tuning can, and a small one needs far less
 FIRST_PRICES_WITH_CHANGEOVERS = 0.08
 LATER_PRICES = 0.3  # of one worker, while the others tune
 HEAT = 0.12  # for each of two lists, to see which is worth tuning
@@ -38,7 +38,7 @@ LONGEST_PLANNED = 60  # seconds; a longer run needs no more time for contests an
 ODDS_RUNS = 10_000
 FAIR_ODDS_RUNS = 1000  # from which a chance of 90% is known to a point
 FEWEST_ODDS_SLICES = 10  # even after Ctrl-C
-SECONDS_TO_CONCLUDE = 0.1, 4e-5  # beside the shares above: in any case, and per operation
+SECONDS_TO_CONCLUDE = 0.1, 1.2e-4  # beside the shares above: in any case, and per operation
 
 
 def plan_for_failures(session: Session) -> Plan:
@@ -67,6 +67,7 @@ class _Search:
         self._simulator, self._dice = Simulator(shop), np.random.default_rng([session.options.seed, 0, 1])
         fair = 2 * FAIR_ODDS_RUNS // self._simulator.usual_runs_per_slice  # the blind plan is run as often
         self._odds_slices = min(max(self._slices(ODDS[0]), fair), self._slices(ODDS[1]))
+        self._pace = SLICE  # seconds that a slice of simulation really takes, with whatever else the computer is doing
         self._pricing: Task = iter(())
         timetable, self.impossible = _blind_timetable(session)
         self._conformer = Conformer(shop, session.compiled.problem, timetable, self._slices(CONFORMING))
@@ -89,7 +90,7 @@ class _Search:
             lists = [lists[best], *readings(shop, changed(lists[best], rank=starts, not_before=holds))]
             standings = self._contest(lists)
             best = int(standings.score.argmin())
-        self._cost = min(self._cost, standings.cost[best])
+        self._cost = self.bounding.ceiling = min(self._cost, standings.cost[best])
         free = changed(loosened(shop, lists[best], everywhere=True), not_before=0)
         return [lists[best]] if np.array_equal(free, lists[best]) else [lists[best], free]
 
@@ -134,7 +135,7 @@ class _Search:
         polish = self._session.options.polish
         share = FIRST_PRICES_WITH_CHANGEOVERS if len(self.shop.problem.changeovers) > 1 else FIRST_PRICES
         part = self._budget.part(share if polish else 0.8)
-        self._pricing = self.bounding.task(horizon, cost, FIRST_PRICES * self._budget.total)
+        self._pricing = self.bounding.task(horizon, cost, part.total)
         self._session.run(
             [self._pricing], part, self._figures, lambda: polish and self.bounding.sweeps >= FEWEST_SWEEPS
         )
@@ -146,7 +147,9 @@ class _Search:
             session.stopped_by = "gap"
             return lines
         if session.options.iterations is None:
-            kept = SLICE * (self._odds_slices + self._slices(2 * CONTEST + 3 * CONFORMING * self._conformer.has_rules))
+            kept = self._pace * (
+                self._odds_slices + self._slices(2 * CONTEST + 3 * CONFORMING * self._conformer.has_rules)
+            )
             kept += SECONDS_TO_CONCLUDE[0] + SECONDS_TO_CONCLUDE[1] * len(lines)
             seconds = min(budget.left() - kept, session.patience)
             session.stopped_by = "stall" if seconds == session.patience else "limit"
@@ -170,7 +173,10 @@ class _Search:
 
     def _contest(self, lists: list[Records], length: int = 1) -> Standings:
         slices = 1 if self._session.watch.stop.is_set() else self._slices(length * CONTEST)
-        return contest(self._simulator, lists, self._dice, slices)
+        began = self._session.seconds()
+        standings = contest(self._simulator, lists, self._dice, slices)
+        self._pace = max(SLICE, (self._pace + (self._session.seconds() - began) / slices) / 2)
+        return standings
 
     def _slices(self, share: float) -> int:
         return 1 + int(share * min(self._budget.total, LONGEST_PLANNED) / SLICE)

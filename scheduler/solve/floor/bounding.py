@@ -16,7 +16,7 @@ from scheduler.solve.jobs import JobDecomposition
 from scheduler.solve.problem import Floats
 from scheduler.solve.resolution import round_up
 
-CELLS_PER_SECOND = 35_000_000  # about
+CELLS_PER_SECOND = 25_000_000  # about
 FEWEST_SWEEPS = 150  # the grid is made coarse enough for these, and the starts are worth using after them
 SWEEPS_PER_PROOF = 10
 PATIENCE = 30  # proofs over which the bound must gain something
@@ -33,6 +33,7 @@ class Bounding:
         self.bound = 0.0
         self._raise_bound(self._alone.bound)
         self.steering, self.sweeps = Steering(), 0
+        self.ceiling = math.inf  # about the best list's expected cost, for the caller to keep up to date
         self.prices: SlotPrices | None = None
         self._jobs: JobDecomposition | None = None
 
@@ -64,6 +65,7 @@ class Bounding:
                     yield
                 coordinator.sweep()
                 self.sweeps += 1
+            coordinator.ceiling = self.ceiling
             coordinator.prove()
             self._raise_bound(coordinator.bound)
             self.steering = Steering(
