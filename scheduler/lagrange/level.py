@@ -8,6 +8,7 @@ from scheduler.lagrange.divergence import DivergenceTest
 DAMPING = 1 / 1.5
 COLLAPSE = 0.05  # with only this share of its headroom left, the level has fallen onto the bound and is lifted:
 SHRINK = 0.1  # to this share of its former headroom,
+GROW = 2.0  # or this multiple, if it never had to come down and so was too low all along,
 GAIN = 2.0  # or to this multiple of what the bound has gained of late, if that is more
 
 
@@ -18,6 +19,7 @@ class LevelRule:
         self._test = test
         self._next_level = -math.inf
         self._bounds: list[float] = []  # since the level was last lifted
+        self._lowered = False  # and whether it has come down since
         self._headroom = 0.0  # how far above the first of them it was put
 
     def step_size(self, surrogate: float, direction: Vector, share: float) -> float:
@@ -28,6 +30,7 @@ class LevelRule:
         # If this step was the one that was too long, the best bound lies below this value.
         self._next_level = max(self._next_level, surrogate + DAMPING * (self.level - surrogate))
         if self._test.diverges(before, after):
+            self._lowered = True
             self._move_level(self._next_level)
 
     def note_bound(self, bound: float, ceiling: float) -> None:
@@ -38,10 +41,12 @@ class LevelRule:
         elif self.level - bound <= COLLAPSE * self._headroom:
             of_late = bound - self._bounds[len(self._bounds) // 2]
             self._headroom, self._bounds = (
-                max(SHRINK * self._headroom, GAIN * of_late, 1e-9 * (1 + abs(bound))),
+                max((SHRINK if self._lowered else GROW) * self._headroom, GAIN * of_late, 1e-9 * (1 + abs(bound))),
                 [bound],
             )
-            self._test.relax()
+            if self._lowered:
+                self._test.relax()
+            self._lowered = False
             self._move_level(bound + self._headroom)
         if bound < ceiling < self.level:
             self._headroom = min(self._headroom, ceiling - bound)

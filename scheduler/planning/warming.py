@@ -1,15 +1,29 @@
 """Keeps compiling out of the time limit, and says that it is going on."""
 
+import hashlib
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
+import numba
 from numba.core import event
 
+from scheduler.compiling import cache_root
 from scheduler.planning.watch import Watch
 
 NOTICE = "Compiling the solver for this computer. This happens once, and takes up to a minute."
+PACKAGE = Path(__file__).parents[1]
+SECOND_SHARE = """
+import sys
+sys.path.insert(0, sys.argv[1])
+from scheduler.solve.rehearsal import SHARES
+for rehearse in SHARES[1]:
+    rehearse()
+"""
 
 
 class _Stopwatch(event.Listener):
@@ -35,5 +49,42 @@ class _Stopwatch(event.Listener):
 
 @contextmanager
 def compiling_aside(watch: Watch) -> Iterator[None]:
+    """The first run compiles everything, so that no later plant has to wait. Anything missed is still not counted."""
+    if (stamp := _stamp()) and not stamp.exists():
+        began = time.monotonic()
+        watch.on_notice(NOTICE)
+        if _compile_all(watch):
+            with suppress(OSError):
+                stamp.touch()
+        watch.compiling += time.monotonic() - began
     with event.install_listener("numba:compile", _Stopwatch(watch)):
         yield
+
+
+def _compile_all(watch: Watch) -> bool:
+    """Numba compiles on one core, so a second process takes half. False if the caller stopped it."""
+    from scheduler.solve.rehearsal import SHARES
+
+    command, quiet = [sys.executable, "-P", "-c", SECOND_SHARE, str(PACKAGE.parent)], subprocess.DEVNULL
+    with ExitStack() as stack:
+        second = None
+        with suppress(OSError):
+            second = stack.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+            stack.callback(second.kill)
+        for number, share in enumerate(SHARES):
+            if number and second and not watch.stop.is_set():
+                second.wait()
+            for rehearse in share:  # the second share is then only loaded, unless that process failed
+                if watch.stop.is_set():
+                    return False
+                rehearse()
+    return True
+
+
+def _stamp() -> Path | None:
+    """A file that exists once the code as it stands has been compiled."""
+    if not (root := cache_root()):
+        return None
+    sources = sorted((str(path), path.stat().st_mtime) for path in (PACKAGE / "solve").rglob("*.py"))
+    facts = (sources, sys.version, numba.__version__, numba.config.BOUNDSCHECK)
+    return root / f"ready-{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}"

@@ -25,14 +25,15 @@ LEAPS = 0.1  # the share of bids that look further than `reach`
 
 
 class Terms(NamedTuple):
-    mild: float = 0.25  # the first penalty on a slot of overlap, as a multiple of the price thereabouts
-    harsh: float = 2.5  # and the last
-    floor: float = 0.3  # added to that price, in slots of a typical order's delay
-    step: float = 0.1  # of a price for each job too many, as a share of the penalty
-    slack: float = 0.7  # the most idle capacity that lowers a price
+    mild: float = 0.22  # the first penalty on a slot of overlap, as a multiple of the price thereabouts
+    harsh: float = 2.2  # and the last
+    floor: float = 0.45  # added to that price, in slots of a typical order's delay
+    step: float = 0.2  # of a price for each job too many, as a share of the penalty
+    slack: float = 0.6  # the most idle capacity that lowers a price
+    warmth: float = 1.0  # the share of the hub's prices that forms the anchor, where the prices start
     decay: float = 0.01  # of the prices toward their anchor, in each sweep
     drift: float = 0.0  # of the anchor toward the prices; needed where the coordinator cannot see the changeovers
-    fineness: float = 7  # slots in a typical operation
+    fineness: float = 8  # slots in a typical operation
     reach: float = 8  # how far an operation may move in one bid, in typical operations
     squeeze: float = 0.03  # by how much of the best makespan the orders aim to end sooner
     whim: float = 0.0  # the spread of random factors on the orders' weights, to reach other timetables than the usual
@@ -51,7 +52,7 @@ class Negotiator:
         """With no `start`, each order begins with its cheapest way at the hub's prices."""
         hub, p, scales = self._hub, self._hub.problem, self._repairer.scales
         sketch = sketch_around(p, scales, hub.best, terms.fineness)
-        anchor = onto_sketch(p, sketch, hub.prices)
+        anchor = terms.warmth * onto_sketch(p, sketch, hub.prices)
         market = new_market(p, scales, sketch, anchor, self._dice)
         market.aims["pull"] = p.makespan_rate * sketch.slot
         market.aims["late_rate"] *= np.exp(self._rng.normal(0, terms.whim, len(p.orders)))

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from scheduler.solve.negotiation import Terms
-from scheduler.solve.problem import Problem
+from scheduler.solve.problem import NEVER, Problem
 
 AMID_CHANGEOVERS = Terms(
     mild=0.3, harsh=1.5, floor=0.8, step=0.2, slack=1.5, decay=0.04, drift=0.25, fineness=6, reach=7
@@ -33,7 +33,10 @@ class Cookbook:
         terms = AMID_CHANGEOVERS if changeovers else Terms()
         if led_by_makespan(p):
             terms = terms._replace(mild=0.08, harsh=0.6, floor=0.3, decay=0.02, squeeze=0.06 if changeovers else 0.02)
-        self._first = [Recipe("negotiation", terms) if prices else Recipe("rule")] + [Recipe("orders")] * polish
+        self._first = [Recipe("negotiation", terms) if prices else Recipe("rule")]
+        # Taking whole orders in turn keeps campaigns and hold times; elsewhere it only wastes machine time.
+        if polish and (changeovers or np.any(p.options["max_wait"] < NEVER)):
+            self._first.append(Recipe("orders"))
         self._given = 0
         self._outcomes: list[tuple[tuple[int, float], Recipe]] = []
 
