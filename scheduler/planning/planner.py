@@ -22,7 +22,7 @@ def plan(plant: Plant, options: Options, watch: Watch | None = None) -> Plan:
     with compiling_aside(watch):
         session = Session(plant, options, watch)
         if not session.compiled.steps:
-            return _nothing_to_plan(session)
+            return nothing_to_plan(session)
         return plan_for_failures(session) if plant.can_fail else _plan_certain(session)
 
 
@@ -40,7 +40,7 @@ def _plan_certain(session: Session) -> Plan:
     )
 
 
-def _nothing_to_plan(session: Session) -> Plan:
+def nothing_to_plan(session: Session) -> Plan:
     """Every step is done or running."""
     schedule = tuple(sorted(session.compiled.settled))
     cost, broken = cost_of(session.plant, schedule).total, tuple(violations(session.plant, schedule))

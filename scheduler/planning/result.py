@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scheduler.planning.revision import Revision
 from scheduler.plant.checker import Violation
 from scheduler.plant.cost import Cost, cost_of, lateness
 from scheduler.plant.model import Plant
@@ -94,6 +95,7 @@ class Plan:
     method: str = "slblr"
     decomposition: str = "jobs"
     stopped_by: Literal["limit", "gap", "stall", "interrupt"] = "limit"
+    revision: Revision | None = None  # None unless it was made from an earlier plan
 
     @cached_property
     def frames(self) -> "Frames":

@@ -54,7 +54,7 @@ class Annealer:
     @property
     def rank(self) -> tuple[int, float]:
         """Of the best timetable met."""
-        return int(self.walk.best["excess"][0]), round(float(self.walk.best["cost"][0]), 7)
+        return int(self.walk.best["excess"][0]), round(float(self.walk.best["cost"][0] + self.walk.best["trouble"][0]), 7)
 
     @property
     def makespan(self) -> int:
@@ -68,7 +68,7 @@ class Annealer:
     def best(self) -> Timetable:
         best = self.walk.best[0]
         option, start, end = self.walk.best_times.copy()
-        return Timetable(option, start, end, float(best["cost"]), int(best["excess"]))
+        return Timetable(option, start, end, float(best["cost"]), int(best["excess"]), float(best["trouble"]))
 
     def final(self, timetable: Timetable) -> Timetable:
         """The timetable with early orders held back. Until now its cost assumed that, but its times did not show it."""

@@ -25,6 +25,7 @@ BID = record(
     work="i4",
     low="i4",  # the slots in which the present bid may start it
     high="i4",
+    home="i4",  # the slot of its old start
 )
 AIM = record(due="f8", late_rate="f8", early_rate="f8", deadline="f8", target="f8", pull="f8")  # in slots
 
@@ -192,7 +193,7 @@ def _value_step(p: Problem, s: Sketch, m: Market, number: int, penalty: float) -
     share = MOST_WAYS / bid.ways if bid.pool >= 0 else 1.0
     for index in range(operation.options_from, operation.options_to):
         way, option = s.ways[index], p.options[index]
-        if way.pool < 0 or (share < 1 and way.pool != bid.pool and uniform(m.dice) > share):
+        if way.pool < 0 or (share < 1 and way.pool != bid.pool and index != operation.old_option and uniform(m.dice) > share):
             continue
         pool, when, work = s.pools[way.pool], s.when[way.pool], way.work
         low, high = s.opened[way.pool, bid.low], min(s.opened[way.pool, bid.high], pool.size - work + 1)
@@ -208,6 +209,10 @@ def _value_step(p: Problem, s: Sketch, m: Market, number: int, penalty: float) -
         _fill_ahead(m, operation, number, k, way, range(filled, last_end + 1), penalty)
         filled = max(filled, last_end + 1)
         fixed = option.cost + 1e-6 * m.hard * uniform(m.dice)  # so that ties do not always fall the same way
+        if index == operation.old_option:  # a rebate for the old machine, and another for the old start
+            fixed -= p.move_cost
+            if bid.low <= bid.home < bid.high:
+                charge[s.opened[way.pool, bid.home]] -= p.move_cost
         if last_end == shift + high + work - 1 and last_end <= pool.closes:
             for at in range(low, high):  # the usual case, kept so plain that it runs several slots at a time
                 total, old = fixed + charge[at] + ahead[at + shift + work], value[at + shift]

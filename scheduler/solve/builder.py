@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.compiling import inline, inner, kernel
-from scheduler.solve.lanes import link, machine_ready, order_ready, unlink
+from scheduler.solve.lanes import link, machine_ready, order_ready, stays_until, unlink
 from scheduler.solve.problem import NEVER, Ints, Problem, Records
 from scheduler.solve.rules import changeover, holds, lateness_cost, overrun, run, start_to_reach
 
@@ -54,7 +54,7 @@ def _place(p: Problem, nodes: Records, taste: Taste, number: int) -> None:
         option = p.options[choice]
         if pinned >= 0 and taste.pool_of[option.machine] != pinned:
             continue
-        held = max(ready, start_to_reach(p, option, node.reach))
+        held = max(ready, start_to_reach(p, option, node.reach), stays_until(p, nodes, number, choice))
         before, start, end = _first_gap(p, nodes, number, choice, held, taste.depth)
         earlier = p.options[nodes[before].option]
         cost, seconds = changeover(p, earlier, option).cost, changeover(p, earlier, option).time

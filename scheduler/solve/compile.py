@@ -50,7 +50,7 @@ def compile_plant(plant: Plant, for_failures: bool = False) -> Compiled:
         first, last = len(steps), len(steps) + len(kept) - 1
         for number, step in enumerate(kept, first):
             neighbours = (number - 1 if number > first else -1, number + 1 if number < last else -1)
-            operation_rows.append((len(order_rows), *neighbours, *options.of(order, step), False, 0, 0, 0))
+            operation_rows.append((len(order_rows), *neighbours, *options.of(order, step), False, 0, 0, 0, -1, 0))
             steps.append((name, step))
         resume = last + 1 - (len(route) - state.steps_done)
         deadline = NEVER if order.deadline is None or for_failures else order.deadline

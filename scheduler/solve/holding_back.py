@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.compiling import inline, inner, kernel
-from scheduler.solve.lanes import machine_ready, order_ready
+from scheduler.solve.lanes import machine_ready, order_ready, stays_until
 from scheduler.solve.problem import NEVER, Ints, Problem, Records
 from scheduler.solve.rules import changeover, earliness_cost, latest_start, run, start_to_reach, tie_gap
 
@@ -89,7 +89,7 @@ def settle(p: Problem, nodes: Records, sequence: NDArray[np.int32], times: Ints,
         node.start, node.end = times[START, number], times[END, number]
         if operation.next >= 0 or p.orders[operation.order].early_rate == 0:
             ready = machine_ready(p, node.before, p.options[before.option], before.end, number, option)
-            ready = max(ready, order_ready(p, nodes, number))
+            ready = max(ready, order_ready(p, nodes, number), stays_until(p, nodes, number, node.option))
             if operation.next >= 0:
                 ready = max(ready, start_to_reach(p, option, times[START, number + 1]))
             if ready < node.start:

@@ -32,6 +32,7 @@ class Hub:
         self.proven_by = "jobs"  # the decomposition that gave the bound
         self.steering = Steering()
         self.prices: SlotPrices | None = None
+        self.saved_prices: SlotPrices | None = None  # of an earlier run, for the coordinator to start from
         self.improved_at = 0.0  # the budget's time when the cost or the bound last gained enough to matter
         self._quantum = cost_quantum(problem)
         self._noted = (first.excess, first.cost, self.bound)

@@ -63,6 +63,10 @@ class JobDecomposition:
         """[pool, slot] the cost of one machine for the length of a slot."""
         return prices.reshape(self._capacity.shape) * self._scale
 
+    def multipliers(self, by_slot: Floats) -> Floats:
+        """The inverse of `slot_prices`."""
+        return (by_slot / self._scale).ravel()
+
     def starts(self, mean: bool = True) -> Floats:
         """When each operation starts in the latest solutions, in seconds."""
         return self.grid.origin + self.jobs.steps["mean_start" if mean else "start"] * self.grid.slot

@@ -25,6 +25,8 @@ NODE = record(
     passed="f8",  # the part of `flow` that comes from other operations
     driver="i4",  # the operation that it waits for, or -1
     source="i4",  # its driver when the flows were last worked out
+    stays="?",  # on its old machine, it waits for its old start
+    moves="i1",  # how many times the move cost it is charged
     stamp="i4",  # the move that last changed it; the fields below count only during that move
     old_end="i8",
     outlook="f8",
@@ -68,6 +70,13 @@ def order_ready(p: Problem, nodes: Records, number: int) -> int:
         return p.orders[operation.order].release
     previous = nodes[operation.previous]
     return previous.end + p.options[previous.option].min_wait
+
+
+@inline
+def stays_until(p: Problem, nodes: Records, number: int, option: int) -> int:
+    """The old start that the operation waits for with this option, or 0."""
+    operation = p.operations[number]
+    return operation.old_start if nodes[number].stays and option == operation.old_option else 0
 
 
 @inline

@@ -35,6 +35,7 @@ def new_market(p: Problem, scales: Scales, sketch: Sketch, price: Floats, dice: 
     aims["late_rate"], aims["early_rate"] = p.orders["late_rate"] * slot, p.orders["early_rate"] * slot
     ways = np.concatenate([[0], np.cumsum(sketch.ways["pool"] >= 0)])
     bids["ways"], bids["pool"] = ways[p.operations["options_to"]] - ways[p.operations["options_from"]], -1
+    bids["home"] = np.clip((p.operations["old_start"] - sketch.origin + slot // 2) // slot, -1, shape[1])
     steps = (int((p.orders["last"] - p.orders["first"]).max()) + 1, shape[1])
     return Market(
         aims,

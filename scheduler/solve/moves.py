@@ -24,7 +24,7 @@ def _option_on(p: Problem, number: int, machine: int) -> int:
 
 
 @inner
-def _node_before(nodes: Records, cursors: Cursors, machine: int, instant: int) -> int:
+def node_before(nodes: Records, cursors: Cursors, machine: int, instant: int) -> int:
     """The machine's last job that is half done by the instant, or the machine's own node."""
     count = len(nodes) - len(cursors)
     number = cursors[machine]
@@ -53,7 +53,7 @@ def _walk(nodes: Records, count: int, number: int, steps: int) -> int:
 
 
 @inner
-def _put(p: Problem, b: Board, number: int, before: int) -> bool:
+def put(p: Problem, b: Board, number: int, before: int) -> bool:
     """Move an operation behind a node. False if it may not run there."""
     if before == number:
         return True
@@ -63,6 +63,7 @@ def _put(p: Problem, b: Board, number: int, before: int) -> bool:
         return False
     detach(b, number)
     attach(p, b, number, option, before)
+    b.nodes[number].stays = False
     return True
 
 
@@ -74,14 +75,14 @@ def _exchange(p: Problem, b: Board, first: int, length: int, before: int, other_
         if first >= count:
             break
         following = b.nodes[first].after
-        if first == before or (other_length > 0 and first == other) or not _put(p, b, first, before):
+        if first == before or (other_length > 0 and first == other) or not put(p, b, first, before):
             return False
         before, first = b.nodes[before].after, following
     for _ in range(other_length):
         if other >= count:
             break
         following = b.nodes[other].after
-        if other == home or not _put(p, b, other, home):
+        if other == home or not put(p, b, other, home):
             return False
         home, other = b.nodes[home].after, following
     return True
@@ -147,21 +148,21 @@ def _move_order(p: Problem, b: Board, cursors: Cursors, dice: Dice, number: int,
         if partner >= 0 and trade:
             home, place = nodes[step].before, nodes[partner].before
             if place == step:
-                _put(p, b, step, partner)
+                put(p, b, step, partner)
             elif home == partner:
-                _put(p, b, partner, step)
-            elif _put(p, b, partner, home):
-                _put(p, b, step, place)
+                put(p, b, partner, step)
+            elif put(p, b, partner, home):
+                put(p, b, step, place)
             else:
-                _put(p, b, partner, _node_before(nodes, cursors, nodes[partner].machine, nodes[step].start))
-                _put(p, b, step, _node_before(nodes, cursors, nodes[step].machine, nodes[partner].start))
+                put(p, b, partner, node_before(nodes, cursors, nodes[partner].machine, nodes[step].start))
+                put(p, b, step, node_before(nodes, cursors, nodes[step].machine, nodes[partner].start))
         elif partner >= 0 and (
             step == number or nodes[partner].machine == nodes[step].machine or uniform(dice) > loose
         ):
-            _put(p, b, step, nodes[partner].before if ahead else partner)
+            put(p, b, step, nodes[partner].before if ahead else partner)
         else:
             instant = nodes[partner].start if partner >= 0 else nodes[step].start + shift
-            _put(p, b, step, _node_before(nodes, cursors, nodes[step].machine, instant))
+            put(p, b, step, node_before(nodes, cursors, nodes[step].machine, instant))
     return True
 
 
@@ -191,7 +192,7 @@ def propose(p: Problem, b: Board, cursors: Cursors, dice: Dice, kind: int, numbe
         if kind == REASSIGN:
             ready = max(order_ready(p, nodes, number), node.start - 4 * (node.end - node.start))
             instant = ready + below(dice, node.end - ready + 1)
-        before = _node_before(nodes, cursors, machine, instant)
+        before = node_before(nodes, cursors, machine, instant)
         if kind != TAILS and (machine == node.machine or uniform(dice) < 0.3):
             before = _walk(nodes, count, before, few(dice, 0.6) * (2 * below(dice, 2) - 1))
         if kind >= FOLLOW:

@@ -84,6 +84,7 @@ class Negotiator:
 
     def _repair(self, market: Market) -> None:
         bids = market.bids
+        self._repairer.let_stay(bids["start"] >= bids["home"] - 1)  # one slot may be only the sketch's rounding
         rank = self._repairer.attempt(bids["start"] + 0.5 * self._rng.random() * bids["work"], bids["pool"])
         if rank < self.result.rank and (timetable := self._repairer.latest()).rank < self.result.rank:
             self.result = timetable

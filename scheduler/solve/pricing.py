@@ -14,6 +14,7 @@ from scheduler.solve.hub import Hub, SlotPrices
 from scheduler.solve.jobs import JobDecomposition
 from scheduler.solve.problem import Floats
 from scheduler.solve.repair import Repairer
+from scheduler.solve.warm_start import warm_start
 
 CELLS_PER_SLICE = 2_000_000
 SWEEPS_PER_PROOF = 10
@@ -45,7 +46,8 @@ class Pricing:
             return
         batches = min(jobs.count, max(4, min(16, jobs.grid.cells // jobs.grid.capacity.size)))
         level = max(hub.best.cost, 1.3 * hub.bound + self._repairer.scales.cost)
-        coordinator = self._coordinator = Coordinator(jobs, level, None, batches, RateTest(self._rate / batches))
+        start = warm_start(jobs, hub.saved_prices)
+        coordinator = self._coordinator = Coordinator(jobs, level, start, batches, RateTest(self._rate / batches))
         history, work, ceiling = [coordinator.bound], 0, hub.ceiling
         while not coordinator.finished:
             for _ in range(SWEEPS_PER_PROOF):

@@ -38,6 +38,8 @@ OPERATION = record(
     quickest="i8",  # the least work of its options
     head="i8",  # its earliest start on an empty floor
     tail="i8",  # the least time from its end to its order's end
+    old_option="i8",  # in the plan that is being revised, or -1
+    old_start="i8",
 )
 # One operation on one machine. Orders of the same product and quantity share their options.
 OPTION = record(
@@ -84,6 +86,7 @@ class Problem(NamedTuple):
     sunk_cost: float  # of what has happened, without the makespan
     recovery: float  # seconds; 0 if a new attempt can follow a failure at once
     has_earliness: bool
+    move_cost: float = 0.0  # steers the search away from changing the old plan, and is no part of the cost
 
 
 class Timetable(NamedTuple):
@@ -94,7 +97,8 @@ class Timetable(NamedTuple):
     end: Ints
     cost: float
     excess: int  # seconds by which hard rules are broken, in all
+    trouble: float = 0.0  # the move cost of its changes to the old plan
 
     @property
     def rank(self) -> tuple[int, float]:
-        return self.excess, round(self.cost, 7)
+        return self.excess, round(self.cost + self.trouble, 7)

@@ -1,6 +1,7 @@
 """From wishes about when and where operations run to a timetable that the floor can run."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scheduler.solve.annealer import Annealer
 from scheduler.solve.builder import Taste, build
@@ -37,6 +38,10 @@ class Repairer:
         pinned = np.full(len(wishes), -1) if pools is None else pools.astype(np.int64)
         taste = Taste(rate, thrift * rate, pinned, self.pool_of, depth)
         return build(p, self._nodes, taste, wishes.argsort(kind="stable"), self._placed_to)
+
+    def let_stay(self, staying: NDArray[np.bool_]) -> None:
+        """From now on these operations wait for their old starts, if they are put on their old machines."""
+        self._nodes["stays"][: len(staying)] = staying
 
     def latest(self) -> Timetable:
         return self.timed_nodes(self._nodes)

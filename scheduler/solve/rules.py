@@ -121,6 +121,14 @@ def overrun(p: Problem, operation: Record, option: Record, start: int, end: int)
 
 
 @inline
+def moves_of(operation: Record, option: int, start: int) -> int:
+    """Another start than in the old plan is one move, and another machine two."""
+    if operation.old_option < 0:
+        return 0
+    return 2 if option != operation.old_option else int(start != operation.old_start)
+
+
+@inline
 def holds(option: Record) -> bool:
     """Whether the next step must follow within a limit."""
     return option.max_wait < NEVER

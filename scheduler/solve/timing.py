@@ -11,16 +11,18 @@ from numpy.typing import NDArray
 
 from scheduler.compiling import inline, inner
 from scheduler.solve.holding_back import hold_back
-from scheduler.solve.lanes import link, machine_ready, order_ready, unlink
+from scheduler.solve.lanes import link, machine_ready, order_ready, stays_until, unlink
 from scheduler.solve.problem import Floats, Ints, Problem, Records, record
-from scheduler.solve.rules import Record, changeover, holds, lateness_cost, overrun, run, start_to_reach
+from scheduler.solve.rules import Record, changeover, holds, lateness_cost, moves_of, overrun, run, start_to_reach
 
 NUDGES = 12  # how often one change may hold a step back, before its hold time counts as broken
+LEEWAY = 3  # moves that a change may yet undo further on, which the flows know nothing of
 
 TALLY = record(
     cost="f8",  # sums over the nodes
     lure="f8",
     excess="i8",
+    moves="i8",
     closing="f8",  # makespan and earliness, which belong to no single node
     makespan="i8",
     penalty="f8",  # cost per second of excess
@@ -197,13 +199,16 @@ def _time(p: Problem, b: Board, number: int) -> tuple[float, bool]:
     ready = order_ready(p, b.nodes, number)
     change = changeover(p, p.options[before.option], option)
     free = machine_ready(p, node.before, p.options[before.option], before.end, number, option)
-    held = start_to_reach(p, option, node.reach)
+    held = max(start_to_reach(p, option, node.reach), stays_until(p, b.nodes, number, node.option))
     start, end = run(p, p.machines[node.machine], max(ready, free, held), option.work, option.pausable)
     moved = end != node.end or node.relinked
     node.start, node.end = start, end
     cost, lure = option.cost + change.cost, tally.thrift * (option.work - operation.quickest + change.time)
     if node.after >= len(b.sequence):
         lure += b.toll[node.machine] * (end - p.machines[node.machine].free)
+    if p.move_cost > 0:
+        moves = moves_of(operation, node.option, start)
+        lure, tally.moves, node.moves = lure + p.move_cost * moves, tally.moves + moves - node.moves, moves
     excess, again = overrun(p, operation, option, start, end), False
     if operation.next < 0:
         cost += lateness_cost(p.orders[operation.order], end)
@@ -243,7 +248,7 @@ def retime(p: Problem, b: Board, limit: float) -> bool:
             _soil(b, number)
             place, last_relinked = min(place, b.position[number]), max(last_relinked, b.position[number])
     # Earliness may fall when operations are delayed, which the flows know nothing of.
-    limit += tally.closing - p.makespan_rate * tally.makespan
+    limit += tally.closing - p.makespan_rate * tally.makespan + LEEWAY * p.move_cost
     while tally.waiting > 0:
         if b.dirty[place]:
             b.dirty[place] = 0

@@ -1,0 +1,61 @@
+"""Which steps of the next hours can stay exactly as they were planned."""
+
+from itertools import pairwise
+
+from scheduler.plant.checker import violations
+from scheduler.plant.model import Plant
+from scheduler.plant.schedule import Operation, Schedule
+
+Key = tuple[str, int]
+
+
+def freeze(plant: Plant, settled: Schedule, old: Schedule, until: float) -> tuple[Schedule, tuple[str, ...]]:
+    """The old operations that start before `until` and can be kept, and a sentence for each that cannot."""
+    facts, now = {op[:2] for op in settled}, plant.settings.now
+    waiting = {
+        op[:2]: op
+        for op in old
+        if op.status in ("planned", "frozen") and op[:2] not in facts and op.order in plant.active_orders
+    }
+    kept, reasons = dict(waiting), {}
+    # Taking one step out changes the changeover of the next on its machine, so this is repeated.
+    while found := _broken(plant, settled, kept) or _left_hanging(plant, facts, kept):
+        reasons |= found
+        kept = {key: op for key, op in kept.items() if key not in found}
+    released = tuple(
+        f"Order {op.order}, step {op.step} on {op.machine} at {plant.clock.say_instant(op.start)}: {reasons[key]}."
+        for key, op in sorted(waiting.items(), key=lambda item: item[1].start)
+        if key in reasons and op.start < until and op.end > now
+    )
+    return tuple(op._replace(status="frozen") for op in kept.values() if op.start < until), released
+
+
+def _broken(plant: Plant, settled: Schedule, kept: dict[Key, Operation]) -> dict[Key, str]:
+    found: dict[Key, str] = {}
+    for violation in violations(plant, (*settled, *kept.values())):
+        if op := kept.get((violation.order, violation.step)):
+            closed = violation.rule in ("work", "pause") and _meets_downtime(plant, op)
+            found.setdefault(op[:2], f"{op.machine} is down" if closed else f"it {violation.problem}")
+        if violation.rule == "deadline":  # which can be mended only if the whole order is free to move
+            found |= {key: "its order would miss its deadline" for key in kept if key[0] == violation.order}
+    return found
+
+
+def _meets_downtime(plant: Plant, op: Operation) -> bool:
+    machine = plant.machine_named.get(op.machine)
+    places = (None, machine.name, machine.group) if machine else ()
+    return any(row.machine in places and row.start < op.end and op.start < row.end for row in plant.downtime)
+
+
+def _left_hanging(plant: Plant, facts: set[Key], kept: dict[Key, Operation]) -> dict[Key, str]:
+    """The steps after one that moves, and those that a hold time ties to it."""
+    found: dict[Key, str] = {}
+    for name, order in plant.active_orders.items():
+        route = plant.routes[order.product]
+        for earlier, later in pairwise((name, step) for step in route):
+            if later in kept and earlier not in facts and (earlier not in kept or earlier in found):
+                found[later] = f"it must wait for step {earlier[1]}"
+            elif earlier in kept and later not in kept:
+                if plant.max_wait_after(route[earlier[1]][kept[earlier].machine]) is not None:
+                    found[earlier] = f"its hold time ties it to step {later[1]}"
+    return found

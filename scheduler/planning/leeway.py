@@ -1,0 +1,51 @@
+"""The part of a problem that may still be changed, once some steps are frozen."""
+
+import numpy as np
+
+from scheduler.planning.baseline import Baseline
+from scheduler.plant.cost import cost_of
+from scheduler.plant.model import Plant
+from scheduler.plant.schedule import Schedule
+from scheduler.solve.compile import Compiled
+from scheduler.solve.old_plan import anchored, timetable_of
+from scheduler.solve.problem import Timetable
+from scheduler.solve.window import Window, cut_window
+
+
+class Leeway:
+    """`problem` holds the steps that are not frozen. They come after the frozen ones on each machine."""
+
+    def __init__(
+        self, plant: Plant, compiled: Compiled, baseline: Baseline, frozen: Schedule, move_cost: float | None
+    ) -> None:
+        self.old = timetable_of(compiled, baseline.planned)
+        self.frozen = timetable_of(compiled, frozen).option >= 0
+        whole = anchored(compiled.problem, self.old, move_cost)
+        self.move_cost = whole.move_cost
+        self._window = Window(whole, np.arange(len(self.frozen)))
+        if frozen and not self.frozen.all():
+            window = cut_window(whole, self.old, self.frozen, np.ones(len(whole.orders), bool))
+            finished = np.flatnonzero(self.frozen & (whole.operations["next"] < 0))
+            names = {compiled.steps[number][0] for number in finished.tolist()}
+            work, ends = cost_of(plant, (*compiled.settled, *frozen)), cost_of(plant, compiled.settled)
+            dates = cost_of(plant, tuple(op for op in frozen if op.order in names))
+            sunk = whole.sunk_cost + work.routing + work.changeovers - ends.routing - ends.changeovers
+            makespan = int(self.old.end[finished].max(initial=whole.least_makespan))
+            part = window.problem._replace(sunk_cost=sunk + dates.lateness + dates.earliness, least_makespan=makespan)
+            self._window = window._replace(problem=part)
+        self.problem = self._window.problem
+
+    def whole(self, part: Timetable) -> Timetable:
+        """With the frozen steps."""
+        whole = part._replace(option=self.old.option.copy(), start=self.old.start.copy(), end=self.old.end.copy())
+        self._window.put(part, whole)
+        return whole
+
+    def moves(self, timetable: Timetable) -> int:
+        """As the search counts them: one for another start, two for another machine."""
+        old = self.old
+        return int(np.where(timetable.option != old.option, 2, timetable.start != old.start)[old.option >= 0].sum())
+
+    def keeps_frozen(self, timetable: Timetable) -> bool:
+        old = self.old
+        return bool(np.all(((timetable.option == old.option) & (timetable.start == old.start))[self.frozen]))

@@ -1,0 +1,32 @@
+"""An earlier plan as the search sees it: a place to return to for each operation."""
+
+import numpy as np
+
+from scheduler.plant.schedule import Schedule
+from scheduler.solve.compile import Compiled
+from scheduler.solve.problem import Problem, Timetable
+from scheduler.solve.scales import Scales
+
+USUAL_MOVE_COST = 0.02  # of a typical decision's cost
+LEAST_MOVE_COST = 1e-6  # likewise: even where moves are free, one that gains nothing is not made
+
+
+def timetable_of(compiled: Compiled, schedule: Schedule) -> Timetable:
+    """The schedule's places, with no cost. The option is -1 where it lacks a step, or the machine may not run it."""
+    p, number_of = compiled.problem, {name: number for number, name in enumerate(compiled.machines)}
+    placed, machines = {(op.order, op.step): op for op in schedule}, p.options["machine"].tolist()
+    option, start, end = np.full((3, len(compiled.steps)), -1, np.int64)
+    for number, (first, stop) in enumerate(p.operations[["options_from", "options_to"]].tolist()):
+        if (op := placed.get(compiled.steps[number])) and number_of.get(op.machine) in machines[first:stop]:
+            option[number] = machines.index(number_of[op.machine], first, stop)
+            start[number], end[number] = op.start, op.end
+    return Timetable(option, start, end, np.nan, 0)
+
+
+def anchored(p: Problem, old: Timetable, move_cost: float | None) -> Problem:
+    """The problem in which leaving the old places costs something."""
+    operations, machines, typical = p.operations.copy(), p.machines.copy(), Scales.of(p).cost
+    operations["old_option"], operations["old_start"] = old.option, old.start
+    machines["pool"] = np.arange(len(machines))  # identical machines differ now, by what was planned on them
+    move_cost = USUAL_MOVE_COST * typical if move_cost is None else max(move_cost, LEAST_MOVE_COST * typical)
+    return p._replace(operations=operations, machines=machines, move_cost=move_cost)
