@@ -9,9 +9,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from scheduler.api import InputError, InputWarning, Plan, Plant, RunError, Watch, load, open_run, plan, save
+    from scheduler.api import (
+        InputError,
+        InputWarning,
+        Plan,
+        Plant,
+        Promise,
+        RunError,
+        Watch,
+        load,
+        open_run,
+        plan,
+        promise,
+        reschedule,
+        save,
+    )
 
-__all__ = ["InputError", "InputWarning", "Plan", "Plant", "RunError", "Watch", "load", "open_run", "plan", "save"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Plan",
+    "Plant",
+    "Promise",
+    "RunError",
+    "Watch",
+    "load",
+    "open_run",
+    "plan",
+    "promise",
+    "reschedule",
+    "save",
+]
 
 
 def __getattr__(name: str) -> Any:

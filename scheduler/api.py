@@ -6,13 +6,28 @@ from pathlib import Path
 from typing import Any
 
 from scheduler.planning.options import Options
+from scheduler.planning.promise import Promise
 from scheduler.planning.result import Plan
 from scheduler.planning.watch import Watch
 from scheduler.plant.model import Plant
 from scheduler.runs import RunError, open_run, save_run
-from scheduler.tables import InputError, InputOptions, read_plant
+from scheduler.tables import InputError, InputOptions, read_duration, read_plant, update_plant
 
-__all__ = ["InputError", "InputWarning", "Plan", "Plant", "RunError", "Watch", "load", "open_run", "plan", "save"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Plan",
+    "Plant",
+    "Promise",
+    "RunError",
+    "Watch",
+    "load",
+    "open_run",
+    "plan",
+    "promise",
+    "reschedule",
+    "save",
+]
 
 
 class InputWarning(UserWarning):
@@ -30,18 +45,67 @@ def load(path: str | Path, *more: str | Path, now: str | datetime | float | None
     return reading.plant
 
 
-def plan(plant: Plant, *, watch: Watch | None = None, **options: Any) -> Plan:
+def plan(
+    plant: Plant, *, previous: Plan | None = None, freeze: str | float = 0, watch: Watch | None = None, **options: Any
+) -> Plan:
     """Find a schedule. `options` are the keys of the config's `[plan]` table, such as `time_limit` and `seed`.
 
+    With a `previous` plan, work stays where that has it unless moving pays, and its next `freeze` hours are kept.
     If the hard rules cannot all be met, the result's `status` is "infeasible" and its `violations` name them.
     """
     if not isinstance(plant, Plant):
         raise TypeError(f"plan() takes a Plant, not a {type(plant).__name__}: read it with scheduler.load() first")
     chosen = Options(**options)
+    frozen_for = read_duration(freeze, plant.clock, "freeze")
+    if previous is None and frozen_for:
+        raise ValueError("freeze needs a previous plan")
 
-    from scheduler.planning import planner  # late: reading plants and runs needs no compiler
+    from scheduler.planning import planner, replanner  # late: reading plants and runs needs no compiler
 
+    if previous is not None:
+        _plant_of(previous)
+        return replanner.replan(previous, plant, chosen, watch, frozen_for)
     return planner.plan(plant, chosen, watch)
+
+
+def reschedule(
+    previous: Plan,
+    *add: str | Path,
+    now: str | datetime | float,
+    freeze: str | float = 0,
+    reported_only: bool = False,
+    watch: Watch | None = None,
+    **options: Any,
+) -> Plan:
+    """Revise a plan at `now`, with the tables in `add` merged into its plant. The result's `revision` says what moved.
+
+    `options` are the keys of the config's `[plan]` and `[input]` tables. Raises InputError.
+    """
+    reading = InputOptions(**{key: options.pop(key) for key in InputOptions.model_fields if key in options})
+    chosen, update = Options(**options), update_plant(_plant_of(previous), [Path(path) for path in add], now, reading)
+    for problem in update.warnings:
+        warnings.warn(str(problem), InputWarning, stacklevel=2)
+    frozen_for = read_duration(freeze, update.plant.clock, "freeze")
+
+    from scheduler.planning import replanner
+
+    reported = None if reported_only else update.reported
+    return replanner.reschedule(previous, update.plant, reported, chosen, watch, frozen_for)
+
+
+def promise(plan: Plan, product: str, quantity: float = 1, *, now: str | datetime | float | None = None) -> Promise:
+    """When one more order could end. Raises ValueError if it cannot be made at all."""
+    plant = _plant_of(plan) if now is None else update_plant(_plant_of(plan), (), now).plant
+
+    from scheduler.planning import promising
+
+    return promising.promise(plan, plant, product, quantity)
+
+
+def _plant_of(plan: Plan) -> Plant:
+    if not isinstance(plan, Plan):
+        raise TypeError(f"this needs a Plan, not a {type(plan).__name__}: read a run folder with scheduler.open_run()")
+    return plan.plant
 
 
 def save(plan: Plan, folder: str | Path | None = None) -> Path:

@@ -6,6 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Context, Exit, Option
 
+from scheduler.cli import flags
+
 
 def plan(
     context: Context,
@@ -13,32 +15,25 @@ def plan(
         list[Path],
         Argument(metavar="PLANT...", help="A workbook, a folder of CSV files, or several that form one plant."),
     ],
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="A new or empty folder, or an earlier run. [default: under reports/]")
-    ] = None,
-    time_limit: Annotated[
-        float | None,
-        Option(metavar="SECONDS", help="For the whole command. [default: 30, or less once nothing improves]"),
-    ] = None,
-    iterations: Annotated[
-        int | None, Option(metavar="N", help="Stop after N rounds of search. With --workers 1, a run repeats exactly.")
-    ] = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Another seed gives another search. [default: 1]")] = None,
-    workers: Annotated[int | None, Option(metavar="N", help="Cores to use. [default: all]")] = None,
     now: Annotated[
         str | None, Option(metavar="TIME", help='Nothing new begins before this, such as "2027-03-24 14:00".')
     ] = None,
-    config: Annotated[Path | None, Option(metavar="FILE.toml", help="Options from a file. Flags win.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON, and all else on stderr.")] = False,
-    method: Annotated[
-        str | None, Option(metavar="slblr|none", help="none plans without capacity prices. [default: slblr]")
+    previous: Annotated[
+        Path | None, Option(metavar="RUN", help="Start from this earlier run, and move its work only where that pays.")
     ] = None,
-    decomposition: Annotated[
-        str | None, Option(metavar="auto|jobs|units", help="Split the plant by order or by machine. [default: auto]")
-    ] = None,
-    polish: Annotated[
-        bool | None, Option("--polish/--no-polish", help="Improve the schedule by local search. [default: polish]")
-    ] = None,
+    freeze: flags.Freeze = None,
+    move_cost: flags.MoveCost = None,
+    out: flags.Out = None,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    seed: flags.Seed = None,
+    workers: flags.Workers = None,
+    config: flags.ConfigFile = None,
+    as_json: flags.Json = False,
+    log: flags.Log = None,
+    method: flags.Method = None,
+    decomposition: flags.Decomposition = None,
+    polish: flags.Polish = None,
 ) -> None:
     """Plan a plant and write its schedule and report.
 
@@ -46,17 +41,9 @@ def plan(
 
     Exit status: 0 done, 2 bad input, 3 the hard rules were not all met, 1 a bug.
     """
-    started = context.obj or time.monotonic()
+    # `context.params` holds the flags that are the config's keys too.
+    request = flags.Request(out, config, as_json, log, context.obj or time.monotonic(), context.params)
 
     from scheduler.cli.planning import run_plan
 
-    flags: dict[str, object] = {
-        "time_limit": time_limit,
-        "iterations": iterations,
-        "seed": seed,
-        "workers": workers,
-        "method": method,
-        "decomposition": decomposition,
-        "polish": polish,
-    }
-    raise Exit(run_plan(plant, out, now, config, flags, as_json, started))
+    raise Exit(run_plan(request, plant, now, previous, freeze))

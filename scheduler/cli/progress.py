@@ -3,7 +3,7 @@
 import shutil
 import sys
 
-from scheduler.cli.terminal import amount, percent, say, write
+from scheduler.cli.terminal import LOG, amount, percent, say, write
 from scheduler.planning.result import Sample
 
 LONGEST_SILENCE = 60.0  # seconds between two lines of a log
@@ -21,8 +21,11 @@ class Progress:
             line = line[: shutil.get_terminal_size().columns - 1]  # a line that wraps cannot be rewritten
             write(f"\r{line:<{self._width}}", err=True)
             self._width = len(line)
-        elif sample.seconds >= self._next_line:
-            say(line, err=True)
+        if sample.seconds >= self._next_line:
+            if self._live:
+                LOG.info(describe(sample))
+            else:
+                say(line, err=True)
             self._next_line = sample.seconds + min(max(1.0, sample.seconds), LONGEST_SILENCE)
 
     def notice(self, sentence: str) -> None:

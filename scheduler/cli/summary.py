@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from scheduler.cli.changes import change_rows
 from scheduler.cli.terminal import amount, counted, percent
 from scheduler.planning.result import Odds, Plan
 
@@ -20,7 +21,11 @@ def closing_summary(plan: Plan, folder: Path, seconds: float) -> str:
         rows += _odds(plan, plan.odds)
     if plan.lower_bound is not None and plan.gap is not None:
         rows.append(("Quality", _quality(plan.lower_bound, plan.gap, "on average " if plan.odds else "")))
-    lines = [f"Planned {orders} ({steps}) in {seconds:.1f} s{STOPS.get(plan.stopped_by, '')}."]
+    if plan.revision:
+        rows += change_rows(plan, plan.revision)
+    lines = [
+        f"{'Rescheduled' if plan.revision else 'Planned'} {orders} ({steps}) in {seconds:.1f} s{STOPS.get(plan.stopped_by, '')}."
+    ]
     lines += [f"  {label:<11}{text}" for label, text in rows]
     return "\n".join([*lines, f"Report:   {folder / 'report.html'}", f"Workbook: {folder / 'schedule.xlsx'}"])
 
@@ -33,6 +38,8 @@ def conflict(plan: Plan) -> str:
     else:
         lines = ["No schedule was found that meets all the hard rules. It is not proven impossible."]
         advice = "A longer --time-limit may find one. If not, ease these rules or add capacity."
+    if not plan.impossible and any(op.status == "frozen" for op in plan.schedule):
+        advice += " A shorter --freeze leaves more room."
     broken = _listed([str(violation) for violation in plan.violations])
     return "\n".join([*lines, "The saved schedule breaks them as little as was found possible:", *broken, advice])
 

@@ -1,11 +1,13 @@
 """Printing. Names come from other people's files, so nothing printed may act as markup or a control code."""
 
+import logging
 import re
 import sys
 from contextlib import suppress
 
 # Control characters other than the line break, and the marks that reverse the direction of text.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+LOG = logging.getLogger("scheduler.command")  # gets all that is said; see `log`
 
 
 def printable(text: str) -> str:
@@ -13,6 +15,7 @@ def printable(text: str) -> str:
 
 
 def say(text: str, *, err: bool = False) -> None:
+    LOG.info(printable(text))
     write(printable(text) + "\n", err=err)
 
 

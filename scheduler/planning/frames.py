@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scheduler.planning.reasons import Reason, reasons
-from scheduler.plant.schedule import Visit, lanes
+from scheduler.plant.schedule import Operation, Visit, lanes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,6 +105,15 @@ class ResultTables:
         rows = [(*loss[:3], loss.scrapped / unit, loss.reworked / unit) for loss in odds.losses] if odds else []
         return Table(("product", "step", "machine", "scrapped", "reworked"), rows)
 
+    @cached_property
+    def changes(self) -> Table:
+        def place(op: Operation | None) -> tuple[object, ...]:
+            return (op.machine, self.instant(op.start), self.instant(op.end)) if op else (None, None, None)
+
+        changes = self.plan.revision.changes if self.plan.revision else ()
+        rows = [(*change.key, *place(change.old), *place(change.new)) for change in changes]
+        return Table(("order", "step", "old_machine", "old_start", "old_end", "machine", "start", "end"), rows)
+
 
 class Frames:
     """The same tables as pandas frames. Each access gives a new frame, which the caller may change freely."""
@@ -133,6 +142,11 @@ class Frames:
     def losses(self) -> pd.DataFrame:
         """Expected scrapped and reworked time units; empty where nothing can fail."""
         return self._frame(self._tables.losses)
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """The steps that differ from the previous plan; empty if there was none."""
+        return self._frame(self._tables.changes, "old_start", "old_end", "start", "end")
 
     def _frame(self, table: Table, *instants: str) -> pd.DataFrame:
         import pandas as pd  # late, because it is slow to import and the command never needs it

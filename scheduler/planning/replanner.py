@@ -1,5 +1,6 @@
 """Plans a plant again, and changes the old plan only where that pays."""
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from itertools import chain
@@ -91,12 +92,14 @@ def _revised(session: Session, baseline: Baseline, leeway: Leeway) -> Plan:
         firsts, best = [leeway.old], leeway.old
     modest = firsts[0] if _harmless(session, baseline, firsts[0]) else None
     if risky:
-        return replan_for_failures(session, baseline, leeway, [*firsts, best], modest is not None, proof.bound)
+        return replan_for_failures(
+            session, baseline, leeway, [*firsts, best], modest is not None, math.isfinite(proof.bound)
+        )
     if modest is not None and leeway.moves(best) >= leeway.moves(modest):
         costs = [cost_of(plant, compiled.schedule(timetable)).total for timetable in (modest, best)]
         best = best if costs[1] < (1 - WORTH_IT) * costs[0] else modest
     findings = checked(plant, compiled, best, proof.bound)
-    cost = float("inf") if best.excess else cost_of(plant, findings["schedule"]).total
+    cost = math.inf if best.excess else cost_of(plant, findings["schedule"]).total
     session.sample(proof.steering, min(proof.bound, cost), cost)
     return session.conclude(
         **findings,

@@ -15,6 +15,10 @@ class Change(NamedTuple):
     new: Operation | None  # None for one that is gone
 
     @property
+    def key(self) -> tuple[str, int]:
+        return next((op.order, op.step) for op in self if op)
+
+    @property
     def moved(self) -> bool:
         """Whether work that is still to do has another machine or start."""
         old, new = self
@@ -50,6 +54,10 @@ class Revision:
     @property
     def moved(self) -> int:
         return sum(change.moved for change in self.changes)
+
+    @property
+    def reassigned(self) -> int:
+        return sum(change.reassigned for change in self.changes)
 
 
 def changes_between(old: Schedule, new: Schedule) -> tuple[Change, ...]:

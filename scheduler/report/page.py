@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from scheduler.planning.reasons import PART_WORDS, say_span
 from scheduler.report import words
+from scheduler.report.changes import ChangeFindings
 from scheduler.report.findings import STOP_WORDS, Findings
 from scheduler.report.page_data import page_data
 from scheduler.report.palette import PART_COLOURS
@@ -38,6 +39,7 @@ def write_page(findings: Findings, path: Path) -> None:
         next_shown=NEXT_SHOWN,
         most_unscrolled=MOST_UNSCROLLED,
         losses=sorted(losses, key=lambda loss: -loss.scrapped - loss.reworked)[:ROWS_SHOWN],
+        changes=ChangeFindings(plan, plan.revision) if plan.revision else None,
         search=search_chart(plan.convergence),
         data=page_data(findings),
         styles=_joined(STYLES),

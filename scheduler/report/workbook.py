@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from scheduler.report import words
+from scheduler.report.changes import ChangeFindings
 from scheduler.report.findings import Findings
 from scheduler.report.gantt_sheet import write_gantt_sheet
 from scheduler.report.palette import LATE, MUTED, RULE
@@ -48,6 +49,9 @@ class _Summary:
         self.heading("In short")
         for figure in findings.key_figures:
             self.entry(*figure)
+        if plan.revision:
+            self.heading("What changed")
+            self.paragraphs(ChangeFindings(plan, plan.revision).sentences[:MOST_CONFLICTS])
         if findings.causes:
             self.heading("Late orders, by main cause")
             for cause, count in findings.causes:

@@ -10,6 +10,7 @@ PLANT = "plant"
 RUN_FILES = {
     *(SUMMARY, "schedule.csv", "dispatch.csv", "orders.csv", "convergence.csv", "changes.csv", "losses.csv"),
     *("odds.json", "prices.npz", "report.html", "schedule.xlsx", "gantt.png", "gantt.pdf"),
+    *("revision.json", "run.log"),
 }
 PLANT_FILES = {
     *("orders.csv", "routings.csv", "machines.csv", "products.csv", "changeovers.csv"),

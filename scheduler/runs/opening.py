@@ -17,6 +17,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from scheduler.planning.result import CapacityPrices, DispatchLine, Odds, Plan, Sample
+from scheduler.planning.revision import Revision
 from scheduler.plant.checker import Violation, is_known, violations
 from scheduler.plant.clock import Clock
 from scheduler.plant.model import Plant
@@ -47,7 +48,7 @@ def open_run(path: Path | str) -> Plan:
             detail = f"it has no {error}" if isinstance(error, KeyError) else str(error).strip()
             raise _damaged(folder, f"{name} cannot be read ({detail})") from error
 
-    stated_cost, simulated, figures = read(SUMMARY, _summary)
+    stated_cost, simulated, revised, figures = read(SUMMARY, _summary)
     plant = read(PLANT, lambda tables: read_plant([tables]).plant)
     plan = Plan(
         plant=plant,
@@ -56,6 +57,7 @@ def open_run(path: Path | str) -> Plan:
         convergence=read("convergence.csv", _convergence),
         prices=read("prices.npz", _prices),
         odds=read("odds.json", _odds) if simulated else None,
+        revision=read("revision.json", _revision) if revised else None,
         **figures,
     )
     if problem := _contradiction(plan, stated_cost):
@@ -84,8 +86,8 @@ def _contradiction(plan: Plan, stated_cost: float) -> str | None:
     return None
 
 
-def _summary(path: Path) -> tuple[float, bool, dict[str, Any]]:
-    """The stated cost, whether there are odds, and the fields of the plan that the summary holds."""
+def _summary(path: Path) -> tuple[float, bool, bool, dict[str, Any]]:
+    """The stated cost, whether there are odds and changes, and the fields of the plan that the summary holds."""
     summary = json.loads(path.read_bytes())
     version = summary["format"]
     if isinstance(version, int) and version > FORMAT:
@@ -105,7 +107,7 @@ def _summary(path: Path) -> tuple[float, bool, dict[str, Any]]:
         "decomposition": str(summary["decomposition"]),
         "stopped_by": summary.get("stopped_by", "limit"),
     }
-    return float(summary["cost"]), "simulated_runs" in summary, figures
+    return float(summary["cost"]), "simulated_runs" in summary, "changes" in summary, figures
 
 
 def _rows(path: Path, *columns: str) -> list[list[str]]:
@@ -166,7 +168,13 @@ def _prices(path: Path) -> CapacityPrices | None:
         values, origin, slot = saved["values"].astype(np.float64), int(saved["origin"]), int(saved["slot"])
     if values.ndim != 2 or len(values) != len(pools):
         raise ValueError("the prices do not match the machines")
+    if slot < 0 or not np.isfinite(values).all():
+        raise ValueError("the prices are not numbers")
     return CapacityPrices(pools, origin, slot, values) if slot else None
+
+
+def _revision(path: Path) -> Revision:
+    return TypeAdapter(Revision).validate_json(path.read_bytes())
 
 
 def _odds(path: Path) -> Odds:

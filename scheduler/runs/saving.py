@@ -16,7 +16,7 @@ from scheduler.runs.placing import publish
 from scheduler.tables import write_csv, write_plant
 
 
-def save_run(plan: Plan, out: Path | None = None, elapsed: Callable[[], float] | None = None) -> Path:
+def save_run(plan: Plan, out: Path | None = None, elapsed: Callable[[], float] | None = None, log: str = "") -> Path:
     """Write the run folder and return its path. `elapsed` gives the summary's seconds, once all else is written."""
 
     def write(folder: Path) -> None:
@@ -25,6 +25,8 @@ def save_run(plan: Plan, out: Path | None = None, elapsed: Callable[[], float] |
         tables = ResultTables(plan)
         _write_data(tables, folder)
         write_reports(tables, folder)
+        if log:
+            (folder / "run.log").write_text(log, encoding="utf-8", errors="backslashreplace")
         _write_json(folder / SUMMARY, summary_of(plan, elapsed() if elapsed else plan.seconds), indent=2)
 
     return publish(write, out)
@@ -58,6 +60,13 @@ def summary_of(plan: Plan, seconds: float) -> dict[str, Any]:
     }
     if plan.odds:
         summary |= {"simulated_runs": plan.odds.runs, "blind_cost": plan.odds.blind_cost}
+    if revision := plan.revision:
+        summary["changes"] = {
+            "moved": revision.moved,
+            "reassigned": revision.reassigned,
+            "slipped": [slip.order for slip in revision.slips],
+            **{name: value for name, value in vars(revision).items() if name not in ("changes", "slips")},
+        }
     if plan.violations or plan.impossible:
         summary |= {"violations": [asdict(violation) for violation in plan.violations], "impossible": plan.impossible}
     return summary
@@ -74,6 +83,9 @@ def _write_data(tables: ResultTables, folder: Path) -> None:
     if plan.odds:
         write_csv(folder / "losses.csv", *tables.losses)
         _write_odds(folder / "odds.json", plan.odds)
+    if plan.revision:
+        write_csv(folder / "changes.csv", *tables.changes)
+        _write_json(folder / "revision.json", vars(plan.revision))
 
 
 def _write_prices(path: Path, prices: CapacityPrices | None) -> None:

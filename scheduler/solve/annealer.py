@@ -54,7 +54,9 @@ class Annealer:
     @property
     def rank(self) -> tuple[int, float]:
         """Of the best timetable met."""
-        return int(self.walk.best["excess"][0]), round(float(self.walk.best["cost"][0] + self.walk.best["trouble"][0]), 7)
+        return int(self.walk.best["excess"][0]), round(
+            float(self.walk.best["cost"][0] + self.walk.best["trouble"][0]), 7
+        )
 
     @property
     def makespan(self) -> int:

@@ -193,7 +193,9 @@ def _value_step(p: Problem, s: Sketch, m: Market, number: int, penalty: float) -
     share = MOST_WAYS / bid.ways if bid.pool >= 0 else 1.0
     for index in range(operation.options_from, operation.options_to):
         way, option = s.ways[index], p.options[index]
-        if way.pool < 0 or (share < 1 and way.pool != bid.pool and index != operation.old_option and uniform(m.dice) > share):
+        if way.pool < 0 or (
+            share < 1 and way.pool != bid.pool and index != operation.old_option and uniform(m.dice) > share
+        ):
             continue
         pool, when, work = s.pools[way.pool], s.when[way.pool], way.work
         low, high = s.opened[way.pool, bid.low], min(s.opened[way.pool, bid.high], pool.size - work + 1)

@@ -69,7 +69,9 @@ class Reviser:
             before = start
             if approach.polish:
                 yield from polisher.sequences(start, length, heat, 0.1 * heat)
-            print(f"LOG {hub.budget.now():.1f} {rounds%2} {heat:.3f} {before.cost:.1f}+{before.trouble:.1f} -> {polisher.result.cost:.1f}+{polisher.result.trouble:.1f} {p.move_cost:.3f}")
+            print(
+                f"LOG {hub.budget.now():.1f} {rounds % 2} {heat:.3f} {before.cost:.1f}+{before.trouble:.1f} -> {polisher.result.cost:.1f}+{polisher.result.trouble:.1f} {p.move_cost:.3f}"
+            )
             seconds, rounds = GROWTH * seconds, rounds + 1
             yield
 

@@ -48,13 +48,13 @@ def read_plant(
     paths = [Path(sources)] if isinstance(sources, str | PathLike) else [Path(source) for source in sources]
     name = source_name(paths[0]) if len(paths) == 1 else "The input"
     options, findings = options or InputOptions(), Findings()
-    with _collector_paused():
+    with collector_paused():
         layout = _read_layout(paths, name, options, findings)
         conventions = settle_conventions(layout.blocks, options, findings)
         records = read_records(layout.blocks, conventions, findings)
         resolve_names(records, findings)
         variants = split_flat(records, findings)
-        built = build_plant(records, _now(now, records, conventions, findings), findings)
+        built = build_plant(records, read_now(now, records, conventions, findings), findings)
         check_plant(built, layout.unreadable, Place(name), findings)
         findings.stop_on_errors(name)
         findings.warnings += doubts(built)
@@ -77,7 +77,7 @@ def read_plant(
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Reading makes millions of objects that all stay alive; searching them for garbage doubles its time."""
     was_on = gc.isenabled()
     gc.disable()
@@ -105,7 +105,7 @@ def _read_layout(paths: list[Path], name: str, options: InputOptions, findings: 
     return layout
 
 
-def _now(
+def read_now(
     now: str | datetime | float | None, records: Records, conventions: Conventions, findings: Findings
 ) -> tuple[Instant, Place] | None:
     if now is None:

@@ -49,8 +49,11 @@ class Records:
         return self.settings[name].values.get(name, default) if name in self.settings else default
 
 
-def read_records(blocks: list[Block], conventions: Conventions, findings: Findings) -> Records:
-    records = Records()
+def read_records(
+    blocks: list[Block], conventions: Conventions, findings: Findings, earlier: Records | None = None
+) -> Records:
+    """Blocks that will be added to `earlier` records take the time unit and the start from them."""
+    records, earlier = Records(), earlier or Records()
     settings = [block for block in blocks if block.table is SETTING_NAMES]
     # The time unit decides how the other settings are read.
     for block in settings:
@@ -58,9 +61,11 @@ def read_records(blocks: list[Block], conventions: Conventions, findings: Findin
             _read_settings(
                 replace(block, fields={"time_unit": block.fields["time_unit"]}), records, conventions, findings
             )
+    if "time_unit" in earlier.settings:
+        records.settings.setdefault("time_unit", earlier.settings["time_unit"])
     for block in settings:
         _read_settings(block, records, conventions, findings)
-    unit, has_start = records.setting("time_unit", "hours"), "start" in records.settings
+    unit, has_start = records.setting("time_unit", "hours"), "start" in records.settings | earlier.settings
     sheets: dict[Grid, list[Record]] = defaultdict(list)
     for block in blocks:
         if block.table is not SETTING_NAMES:

@@ -1,10 +1,12 @@
 """A plant as clean UTF-8 CSV, and the one way in which the product writes CSV."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
+from typing import TextIO
 
 from scheduler.plant.model import Plant
 from scheduler.tables.headers import OWN, claims
@@ -20,9 +22,13 @@ Record = dict[str, object]
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Text that a spreadsheet would run as a formula goes behind an apostrophe. None is an empty cell."""
     with Path(path).open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(_csv_text, header))
-        writer.writerows(map(_csv_text, row) for row in rows)
+        _write_rows(file, header, rows)
+
+
+def _write_rows(file: TextIO, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    writer = csv.writer(file)
+    writer.writerow(map(_csv_text, header))
+    writer.writerows(map(_csv_text, row) for row in rows)
 
 
 def _csv_text(value: object) -> object:
@@ -39,14 +45,23 @@ def write_plant(plant: Plant, folder: Path) -> None:
     """One file per table that has rows. Reading the folder gives the same plant."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
+    for name, text in plant_texts(plant).items():
+        if text:
+            (folder / f"{name}.csv").write_text(text, encoding="utf-8", newline="")
+        else:
+            (folder / f"{name}.csv").unlink(missing_ok=True)
+
+
+def plant_texts(plant: Plant) -> dict[str, str]:
+    """Each table as CSV, which is empty if it has no rows."""
+    texts = {}
     for name, records in plant_tables(plant).items():
-        path = folder / f"{name}.csv"
-        if not records:
-            path.unlink(missing_ok=True)
-            continue
-        columns = dict.fromkeys(column for record in records for column in record)
+        columns, file = dict.fromkeys(column for record in records for column in record), io.StringIO(newline="")
         header = [column for column in columns if any(record.get(column) is not None for record in records)]
-        write_csv(path, header, ([record.get(column) for column in header] for record in records))
+        if records:
+            _write_rows(file, header, ([record.get(column) for column in header] for record in records))
+        texts[name] = file.getvalue()
+    return texts
 
 
 def plant_tables(plant: Plant) -> dict[str, list[Record]]:

@@ -15,6 +15,7 @@ from scheduler.solve.hub import SlotPrices, Steering
 from scheduler.solve.jobs import JobDecomposition
 from scheduler.solve.problem import Floats
 from scheduler.solve.resolution import round_up
+from scheduler.solve.warm_start import warm_start
 
 CELLS_PER_SECOND = 25_000_000  # about
 FEWEST_SWEEPS = 150  # the grid is made coarse enough for these, and the starts are worth using after them
@@ -35,6 +36,7 @@ class Bounding:
         self.steering, self.sweeps = Steering(), 0
         self.ceiling = math.inf  # about the best list's expected cost, for the caller to keep up to date
         self.prices: SlotPrices | None = None
+        self.saved_prices: SlotPrices | None = None  # of an earlier run, to start from
         self._jobs: JobDecomposition | None = None
 
     def starts(self) -> Floats | None:
@@ -54,7 +56,9 @@ class Bounding:
         horizon = max(horizon, p.orders["due"][p.orders["early_rate"] > 0].max(initial=0))
         grid = make_grid(p, horizon, min(MOST_CELLS, seconds * CELLS_PER_SECOND / FEWEST_SWEEPS))
         jobs = JobDecomposition(p, grid, math.inf, self._alone.makespan)
-        coordinator = Coordinator(jobs, max(cost, self.bound + self._shop.scales.cost))
+        coordinator = Coordinator(
+            jobs, max(cost, self.bound + self._shop.scales.cost), warm_start(jobs, self.saved_prices)
+        )
         self._jobs = jobs
         self._raise_bound(max(coordinator.bound, self._longest_order_bound(jobs)))
         history, work = [coordinator.bound], 0.0

@@ -52,6 +52,10 @@ class Conformer:
                 stories.append(Story(held, run))
         return stories
 
+    def follow(self, lines: Records, timetable: Timetable) -> Story:
+        """The list, bent no more than it takes to give this timetable."""
+        return Story(self._bent(lines, timetable), timetable)
+
     def _held_back(self, lines: Records) -> Records:
         """With each step that ends too long before its next one starts put off by that much, the earliest first."""
         shop, lines = self._shop, lines.copy()

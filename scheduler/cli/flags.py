@@ -1,0 +1,48 @@
+"""The flags that `plan` and `reschedule` share."""
+
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from typer import Option
+
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="A new or empty folder, or an earlier run. [default: under reports/]")
+]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="For the whole command. [default: 30, or less once nothing improves]")
+]
+Iterations = Annotated[
+    int | None, Option(metavar="N", help="Stop after N rounds of search. With --workers 1, a run repeats exactly.")
+]
+Seed = Annotated[int | None, Option(metavar="N", help="Another seed gives another search. [default: 1]")]
+Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. [default: all]")]
+ConfigFile = Annotated[Path | None, Option(metavar="FILE.toml", help="Options from a file. Flags win.")]
+Json = Annotated[bool, Option("--json", help="Print the summary as JSON, and all else on stderr.")]
+Log = Annotated[Path | None, Option(metavar="FILE", help="Append all that is said, errors included, to this file.")]
+Method = Annotated[
+    str | None, Option(metavar="slblr|none", help="none plans without capacity prices. [default: slblr]")
+]
+Decomposition = Annotated[
+    str | None, Option(metavar="auto|jobs|units", help="Split the plant by order or by machine. [default: auto]")
+]
+Polish = Annotated[
+    bool | None, Option("--polish/--no-polish", help="Improve the schedule by local search. [default: polish]")
+]
+Freeze = Annotated[
+    str | None, Option(metavar="DURATION", help='Keep the steps that start this soon after now, such as "8h".')
+]
+MoveCost = Annotated[
+    float | None,
+    Option(metavar="COST", help="What moving one step of the old plan must save. [default: by the plant's costs]"),
+]
+
+
+class Request(NamedTuple):
+    """What any command that writes a run is asked for."""
+
+    out: Path | None
+    config: Path | None
+    as_json: bool
+    log: Path | None
+    started: float  # by time.monotonic
+    given: dict[str, object]  # every flag by its name
