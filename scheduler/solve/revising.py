@@ -19,6 +19,7 @@ MOST_INSERTED = 3  # new orders that are fitted in one by one; more are left to 
 FIRST_ROUND = 0.03  # seconds for 100 operations
 GROWTH = 1.2  # from one round to the next
 HEAT = 0.1  # of a typical decision's cost, at the start of a polish
+COOLING = 0.1
 
 
 class Reviser:
@@ -66,12 +67,8 @@ class Reviser:
                 start, heat, length = negotiator.result, heat / 2, length / 2
             elif not approach.polish:
                 return
-            before = start
             if approach.polish:
-                yield from polisher.sequences(start, length, heat, 0.1 * heat)
-            print(
-                f"LOG {hub.budget.now():.1f} {rounds % 2} {heat:.3f} {before.cost:.1f}+{before.trouble:.1f} -> {polisher.result.cost:.1f}+{polisher.result.trouble:.1f} {p.move_cost:.3f}"
-            )
+                yield from polisher.sequences(start, length, heat, COOLING * heat)
             seconds, rounds = GROWTH * seconds, rounds + 1
             yield
 

@@ -1,0 +1,98 @@
+from datetime import datetime
+
+import pytest
+
+from scheduler.plant.model import Plant
+from scheduler.tables import InputError, update_plant
+from tests.plant.sketch import HOUR, attempt, changeover, down, order, settings, step
+
+PLANT = Plant(
+    orders=(order("007", product="Bolt", due=9, weight=2, extra={"customer": "=Acme"}), order("B", product="Nut")),
+    routings=(step("Bolt", 1, "Saw", 2), step("Bolt", 2, "Drill", 1), step("Nut", 1, "Saw", 3)),
+    changeovers=(changeover("Bolt", "Nut", 1),),
+    downtime=(down(4, 6, machine="Saw", reason="belt"),),
+    progress=(attempt("007", 1, "Saw", 0),),
+    settings=settings(now=1),
+)
+
+
+@pytest.fixture
+def add(tmp_path):
+    def update(*texts, name="news", now=3, plant=PLANT):
+        paths = [tmp_path / f"{name}{number or ''}.csv" for number in range(len(texts))]
+        for path, text in zip(paths, texts, strict=True):
+            path.write_text(text, encoding="utf-8")
+        return update_plant(plant, paths, now)
+
+    return update
+
+
+def test_with_no_news_only_now_changes(add):
+    assert add().plant == PLANT.replace(settings=settings(now=3))
+
+
+def test_blank_cells_keep_the_old_values_and_later_files_win(add):
+    plant = add("order,product,due,weight,note\n7,,12,,call\nC,nut,5,,\n", "order,status\nb,cancelled\n").plant
+    assert plant.orders == (
+        order("007", product="Bolt", due=12, weight=2, extra={"customer": "=Acme", "note": "call"}),
+        order("B", product="Nut", cancelled=True),
+        order("C", product="Nut", due=5),
+    )
+
+
+def test_from_and_to_are_downtime_or_changeovers_by_their_values(add):
+    plant = add("machine,from,to\nSaw,4,8\nDrill,4,5\n", "from,to,duration\nBolt,Nut,2\nNut,Bolt,3\n").plant
+    assert plant.downtime == (down(4, 8, machine="Saw", reason="belt"), down(4, 5, machine="Drill"))
+    assert plant.changeovers == (changeover("Bolt", "Nut", 2), changeover("Nut", "Bolt", 3))
+
+
+def test_progress_ends_a_running_attempt_or_corrects_its_start(add):
+    ended = add("order,step,machine,start,end,result\n007,1,Saw,0,2.5,scrapped\n")
+    assert (ended.plant.progress, ended.reported) == ((attempt("007", 1, "Saw", 0, 2.5, "scrapped"),), {"007"})
+    corrected = add("order,step,machine,start\n007,1,Saw,0.5\n")
+    assert corrected.plant.progress == (attempt("007", 1, "Saw", 0.5),)
+    assert "replaces the running attempt" in str(corrected.warnings[0])
+
+
+def test_a_new_machine_joins_those_that_only_the_routings_named(add):
+    plant = add("machine,available_from\nLaser,5\n", "product,step,machine,duration\nNut,1,Laser,1\n").plant
+    assert list(plant.machine_named) == ["Saw", "Drill", "Laser"]
+    assert list(plant.routes["Nut"][1]) == ["Saw", "Laser"]
+
+
+def test_a_flat_table_brings_a_new_order_with_its_steps_and_changes_a_known_one(add):
+    update = add("order,step,machine,duration,due\nC,1,Drill,4,20\n007,2,Drill,5,\n")
+    assert update.plant.active_orders["C"].due == 20 * HOUR
+    assert update.plant.routes["C"][1]["Drill"].duration == 4 * HOUR
+    assert [row.duration / HOUR for row in update.plant.routings if row.product == "Bolt"] == [2, 5]
+
+
+def test_added_durations_are_in_the_plants_unit_and_times_in_its_zone(add):
+    plant = PLANT.replace(
+        settings=settings(now=1, start=datetime(2027, 3, 1, 6), timezone="Europe/Berlin", time_unit="minutes")
+    )
+    texts = "machine,from,to\nSaw,2027-03-01 10:00,2027-03-01 13:00\n", "product,step,machine,duration\nNut,1,Saw,30\n"
+    updated = add(*texts, plant=plant, now="2027-03-01 08:00").plant
+    assert updated.downtime == (down(4, 7, machine="Saw", reason="belt"),)
+    assert (updated.routes["Nut"][1]["Saw"].duration, updated.settings.now) == (1800, 2 * HOUR)
+
+
+@pytest.mark.parametrize(
+    ("text", "now", "said"),
+    [
+        ("order,step,machine,start\nB,1,Saw,1\nX,1,Saw,2\n", 3, r'news.csv row 3 +order "X" is not in the orders'),
+        ("order,step,machine,start,end\nB,1,Saw,2,1\n", 3, "news.csv row 2 .* ends before it starts"),
+        ("order,step,machine,start\nB,1,Saw,7\n", 3, "news.csv row 2 .* lies after now"),
+        ("order,step,machine,start\n007,2,Drill,2\n", 3, "news.csv row 2 .* has no end"),
+        ("order,product\nC,Nut\nC,Bolt\n", 3, "news.csv row 3 .* listed twice"),
+        ("order,product\nC,Nutt\n", 3, 'Did you mean "Nut"'),
+        ("order,due\nB,2027-03-25\n", 3, "news.csv row 2 +is a date, but this run has none"),
+        ("setting,value\ntimezone,Europe/Paris\n", 3, "timezone cannot change"),
+        ("colour,size\nred,3\n", 3, "Name it after its table"),
+        ("order,due\nB,4\n", 0.5, "--now +hour 0.5 lies before the run's own now"),
+        ("order,due\nB,4\n", "soon", '--now +"soon"'),
+    ],
+)
+def test_bad_news_is_refused_with_its_place(add, text, now, said):
+    with pytest.raises(InputError, match=said):
+        add(text, now=now)
