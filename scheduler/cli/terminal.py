@@ -1,5 +1,6 @@
 """Printing. Names come from other people's files, so nothing printed may act as markup or a control code."""
 
+import math
 import re
 import sys
 from contextlib import suppress
@@ -29,8 +30,8 @@ def amount(cost: float) -> str:
 
 
 def percent(fraction: float) -> str:
-    """Never rounds a gap that is there down to nothing."""
-    return "under 0.1%" if 0 < fraction < 0.001 else f"{fraction:.1%}"
+    """Rounds a gap up, since it is a promise."""
+    return "under 0.1%" if 0 < fraction < 0.001 else f"{math.ceil(round(1000 * fraction, 6)) / 10:.1f}%"
 
 
 def counted(count: int, noun: str) -> str:

@@ -9,14 +9,15 @@ from typing import Any
 from numba.core import compiler, ir, types, untyped_passes
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions, mk_unique_var
+from numba.core.types.containers import BaseTuple
 from numba.extending import intrinsic
 
 
 @intrinsic
 def _unsigned(_: Any, index: Any) -> Any:
     def without_sign(kind: Any) -> Any:
-        if isinstance(kind, types.BaseTuple):
-            return types.BaseTuple.from_types([without_sign(part) for part in kind])
+        if isinstance(kind, BaseTuple):
+            return BaseTuple.from_types([without_sign(part) for part in kind])
         return types.uintp if isinstance(kind, types.Integer) else kind
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -1,6 +1,7 @@
 """One annealing search: its arrays, and the mix of moves that it learns as it goes."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scheduler.solve.annealing import BEST, KIND, Walk, anneal, load
 from scheduler.solve.chance import new_dice
@@ -81,7 +82,7 @@ class Annealer:
         count = len(timetable.start)
         return timetable._replace(start=nodes["start"][:count].copy(), end=nodes["end"][:count].copy())
 
-    def _put_in_sequence(self, sequence: Ints) -> None:
+    def _put_in_sequence(self, sequence: NDArray[np.integer]) -> None:
         self.board.sequence[:] = sequence
         self.board.position[self.board.sequence] = np.arange(len(sequence))
 

@@ -41,7 +41,9 @@ def compile_plant(plant: Plant, for_failures: bool = False) -> Compiled:
     situation = Situation(plant, times)
     names = [*plant.machine_named, NO_MACHINE]
     options = _Options(plant, names, times, situation, for_failures)
-    order_rows, operation_rows, order_names, steps = [], [], [], []
+    order_rows: list[tuple[float, ...]] = []
+    steps: list[tuple[str, int]] = []
+    operation_rows, order_names = [], []
     for name, order in sorted(plant.active_orders.items()):
         state, route = situation.order_state(order), list(plant.routes[order.product])
         if state.steps_done == len(route):

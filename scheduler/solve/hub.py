@@ -2,6 +2,7 @@
 
 import math
 import threading
+from functools import cached_property
 from typing import NamedTuple
 
 from scheduler.lagrange.coordinator import Coordinator
@@ -33,9 +34,12 @@ class Hub:
         self.steering = Steering()
         self.prices: SlotPrices | None = None
         self.improved_at = 0.0  # the budget's time when the cost or the bound last gained enough to matter
-        self._quantum = cost_quantum(problem)
         self._noted = (first.excess, first.cost, self.bound)
         self._lock = threading.Lock()
+
+    @cached_property
+    def _quantum(self) -> float:
+        return cost_quantum(self.problem)
 
     @property
     def ceiling(self) -> float:

@@ -226,7 +226,7 @@ def _book(opened: Floats, tariff: Tariff, uses: Records, load: Floats, sign: flo
 def solve_orders(
     p: Problem, g: Grid, tariff: Tariff, j: Jobs, orders: Ints, prices: Floats, risky: bool, memory: float
 ) -> tuple[float, bool]:
-    """Give each of the orders its cheapest solution. Returns the sum of their values, and whether any became cheaper."""
+    """Give each order its cheapest solution. Returns the sum of their values, and whether any became cheaper."""
     for pool in range(len(prices)):
         for slot in range(prices.shape[1]):
             tariff.price[pool, slot] = prices[pool, slot]

@@ -68,7 +68,7 @@ def onto_sketch(p: Problem, sketch: Sketch, prices: SlotPrices | None) -> Floats
     by_slot = np.zeros(sketch.when.shape)
     if prices is not None:
         edges = prices.origin + prices.slot * np.arange(prices.values.shape[1] + 1)
-        wanted = sketch.origin + sketch.slot * np.arange(by_slot.shape[1] + 1)
+        wanted = sketch.origin + sketch.slot * np.arange(sketch.when.shape[1] + 1)
         for row, pool in zip(by_slot, p.machines["pool"][sketch.pools["machine"]], strict=True):
             row[:] = np.diff(np.interp(wanted, edges, np.concatenate([[0], np.cumsum(prices.values[pool])])))
     return np.take_along_axis(by_slot, sketch.when, axis=1)

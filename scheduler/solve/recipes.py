@@ -1,4 +1,4 @@
-"""Ways to make a timetable. No one way suits every plant, so those that have done best are tried most, with variations."""
+"""Ways to make a timetable. None suits every plant, so those that have done best are tried most, and varied."""
 
 import math
 from typing import Literal, NamedTuple
@@ -9,9 +9,13 @@ from scheduler.solve.negotiation import Terms
 from scheduler.solve.problem import NEVER, Problem
 
 AMID_CHANGEOVERS = Terms(
-    mild=0.3, harsh=1.5, floor=0.8, step=0.2, slack=1.5, decay=0.04, drift=0.25, fineness=6, reach=7
+    warmth=0.5, mild=0.3, harsh=1.5, floor=0.8, step=0.2, slack=1.5, decay=0.04, drift=0.25, fineness=6, reach=7
 )
-LIMITS = Terms(*[math.inf] * len(Terms()))._replace(decay=0.2, drift=0.6, fineness=16, reach=16, squeeze=0.2)
+FOR_MAKESPAN = Terms(mild=0.09, harsh=0.9, floor=0.22, step=0.07, slack=0.9, decay=0.015, squeeze=0.025)
+FOR_MAKESPAN_AMID_CHANGEOVERS = FOR_MAKESPAN._replace(
+    mild=0.11, harsh=0.45, step=0.17, decay=0.03, drift=0.26, fineness=11, reach=4.5, squeeze=0.04
+)
+LIMITS = Terms(*[math.inf] * len(Terms()))._replace(warmth=1, decay=0.2, drift=0.6, fineness=16, reach=16, squeeze=0.2)
 
 
 class Recipe(NamedTuple):
@@ -32,7 +36,7 @@ class Cookbook:
         changeovers = len(p.changeovers) > 1
         terms = AMID_CHANGEOVERS if changeovers else Terms()
         if led_by_makespan(p):
-            terms = terms._replace(mild=0.08, harsh=0.6, floor=0.3, decay=0.02, squeeze=0.06 if changeovers else 0.02)
+            terms = FOR_MAKESPAN_AMID_CHANGEOVERS if changeovers else FOR_MAKESPAN
         self._first = [Recipe("negotiation", terms) if prices else Recipe("rule")]
         # Taking whole orders in turn keeps campaigns and hold times; elsewhere it only wastes machine time.
         if polish and (changeovers or np.any(p.options["max_wait"] < NEVER)):

@@ -19,10 +19,12 @@ from scheduler.solve.repair import Repairer
 from scheduler.solve.rule_search import RuleSearch, Settings
 from scheduler.solve.window import Mask, cut_window, with_all_before
 
-OPERATIONS_PER_MACHINE = 16  # in a window, of which the first half is kept
-RULE_SHARE = 0.35  # of a window's time
-HOT, COLD, THRIFT = 1.5, 0.2, 0.5
-SHRINK = 2.0
+OPERATIONS_PER_MACHINE = 7  # in a window
+KEEP = 0.35  # the share of a window's orders that is fixed for good
+CARRY = 0.8  # the share that the next window starts from; the rest is bent by the window's end, and dispatched anew
+RULE_SHARE = 0.2  # of a window's time
+LEAST_SECONDS = 0.1
+HOT, COLD, THRIFT = 0.9, 0.2, 0.5
 
 
 def window_orders(p: Problem) -> int:
@@ -39,22 +41,29 @@ class Roller:
     def task(self, seconds: float) -> Task:
         hub, p = self._hub, self._hub.problem
         draft = hub.best._replace(option=hub.best.option.copy(), start=hub.best.start.copy(), end=hub.best.end.copy())
-        fixed, size, until = np.zeros(len(p.operations), bool), window_orders(p), hub.budget.now() + seconds
+        fixed = carried = np.zeros(len(p.operations), bool)
+        size, until = window_orders(p), hub.budget.now() + seconds
         while not fixed.all():
             left = ~fixed[p.orders["last"]]
-            each = (until - hub.budget.now()) / max(1, left.sum() / (0.55 * size) - 0.8)
-            yield from self._dispatch_rest(draft, fixed, left, RULE_SHARE * each)
+            each = (until - hub.budget.now()) / (1 + max(0, left.sum() - size) / (KEEP * size))
+            if each < LEAST_SECONDS:  # too little time for so many windows: take fewer and larger ones
+                size = math.ceil(1.3 * size)
+            if not carried.all():
+                yield from self._dispatch_rest(draft, carried, RULE_SHARE * each)
             chosen = _soonest(p, draft, left, size)
             final = chosen.sum() == left.sum()
             yield from self._anneal(draft, fixed, chosen, (1 - RULE_SHARE) * each, final)
-            kept = chosen if final else _soonest(p, draft, chosen, (size + 1) // 2)
-            fixed = with_all_before(p, draft, fixed | kept[p.operations["order"]])
+            kept, passed_on = (
+                _soonest(p, draft, chosen, size if final else math.ceil(share * size))[p.operations["order"]]
+                for share in (KEEP, CARRY)
+            )
+            fixed, carried = (with_all_before(p, draft, fixed | more) for more in (kept, passed_on))
             yield
         self.result = self._repairer.timed(*draft[:3])
         hub.offer(self.result)
 
-    def _dispatch_rest(self, draft: Timetable, fixed: Mask, left: Mask, seconds: float) -> Task:
-        window = cut_window(self._hub.problem, draft, fixed, left)
+    def _dispatch_rest(self, draft: Timetable, fixed: Mask, seconds: float) -> Task:
+        window = cut_window(self._hub.problem, draft, fixed, ~fixed[self._hub.problem.orders["last"]])
         repairer = Repairer(window.problem)
         rest = Hub(window.problem, self._hub.budget, repairer.timed(*window.take(draft)))
         search = RuleSearch(rest, repairer, self._settings, *self._seed, int(fixed.sum()))
@@ -93,7 +102,7 @@ class Roller:
         low, high = (np.clip(slots + offset, 0, count - 1) for offset in (-radius, radius))
         price = (paid[pools, high] - paid[pools, low]) / (2 * radius * prices.slot * rate)
         # Prices put nearly all the weight on the tightest stage, but the next tightest stalls it too now and then.
-        return rate * (SHRINK * np.sqrt(price) + 0.2) * ~p.machines["unlimited"]
+        return rate * (1.8 * np.sqrt(price) + 0.2) * ~p.machines["unlimited"]
 
 
 def _soonest(p: Problem, timetable: Timetable, among: Mask, count: int) -> Mask:

@@ -15,7 +15,7 @@ from scheduler.solve.repair import DEPTH, Repairer
 from scheduler.solve.rule_search import RuleSearch, Settings
 
 FIRST_ROUND = 0.15  # seconds for 100 operations
-GROWTH = 1.15  # from one round to the next
+GROWTH, GROWTH_AMID_CHANGEOVERS = 1.15, 1.35  # from one round to the next
 POLISH_SHARE = 0.3  # of a round
 SMALL = 1000  # operations, up to which the builder is quick enough for a search on their list
 # How the time is shared between making, crossing and refining, until each fraction of the budget.
@@ -67,29 +67,23 @@ class Rounds:
             made = self.polisher.result
         else:
             search, making = (
-                RuleSearch(hub, self.repairer, Settings.first(hub), self._rng.integers(1 << 30)),
+                RuleSearch(hub, self.repairer, Settings.first(hub), int(self._rng.integers(1 << 30))),
                 making / 2,
             )
             yield from search.task(making)
             made = search.result
-        before = made
         if self._polish:
             yield from self._refine(made, seconds - making, recipe.polish_heat)
             made = min(made, self.polisher.result, key=lambda timetable: timetable.rank)
         self._cookbook.note(recipe, made.rank)
         # Rounds that keep ending in the same place need more variety, not more time.
         if self._enlist(made):
-            self._length, self._whim = GROWTH * self._length, 0.8 * self._whim
+            self._length, self._whim = (
+                (GROWTH_AMID_CHANGEOVERS if self._campaigns else GROWTH) * self._length,
+                0.8 * self._whim,
+            )
         else:
             self._whim = min(0.6, self._whim + 0.15)
-        if LOG:
-            print(
-                f"{hub.budget.now():.1f} {seconds:.1f} {recipe.maker} {before.cost:.5g} {made.cost:.5g} {made.excess}",
-                np.round(recipe.terms, 2).tolist() if recipe.maker == "negotiation" else "",
-                round(recipe.heat, 2),
-                round(recipe.polish_heat, 2),
-                round(self._whim, 2),
-            )
 
     def _cross(self) -> Task:
         """Each order takes its machines, and most of its timing, from one of two parents."""
@@ -103,17 +97,13 @@ class Rounds:
         child = self.repairer.repair(share * one.start + (1 - share) * other.start, pools)
         yield from self.polisher.listed(child, 0.02 * self._size**1.5, self._heat, self._heat / 3, whole=False)
         self._enlist(self.polisher.result)
-        if LOG > 1:
-            print(f"    cross {one.cost:.5g} {other.cost:.5g} {child.cost:.5g} {self.polisher.result.cost:.5g}")
 
     def _refine_elite(self) -> Task:
         budget, rng = self._hub.budget, self._rng
         starts = [self._hub.best, *self._elite.members[1:4]]
         start = starts[0 if budget.left() < 0.08 * budget.total else min(len(starts), rng.geometric(0.5)) - 1]
-        yield from self._refine(start, 0.4 * self._length, math.exp(rng.normal(0, 0.5)))
+        yield from self._refine(start, min(0.4 * self._length, 0.05 * budget.total), math.exp(rng.normal(-0.4, 0.6)))
         self._enlist(self.polisher.result)
-        if LOG:
-            print(f"    refine {start.cost:.5g} {self.polisher.result.cost:.5g}")
 
     def _refine(self, start: Timetable, seconds: float, heat: float) -> Task:
         polisher, heat = self.polisher, heat * self._heat
@@ -126,6 +116,3 @@ class Rounds:
     def _enlist(self, timetable: Timetable) -> bool:
         budget = self._hub.budget
         return self._elite.add(timetable, 0.7 * self.repairer.scales.work * budget.left() / max(budget.total, 1e-9))
-
-
-LOG = 0

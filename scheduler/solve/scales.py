@@ -1,8 +1,9 @@
 """What counts as a typical time and a typical cost in a problem. Every setting of the search is a multiple of these."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scheduler.solve.problem import Floats, Ints, Problem
 
@@ -24,7 +25,7 @@ class Scales(NamedTuple):
         return Scales(work, changeover, rate or 1e-3 * cost / work, cost)
 
 
-def by_operation(p: Problem, values: Floats) -> Floats:
+def by_operation(p: Problem, values: NDArray[Any]) -> Floats:
     """The mean over each operation's options."""
     total = np.concatenate([[0.0], np.cumsum(values, dtype=float)])
     begins, ends = p.operations["options_from"], p.operations["options_to"]

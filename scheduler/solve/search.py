@@ -1,6 +1,6 @@
 """Who does what, and when, in the search for a plant where nothing fails."""
 
-from itertools import takewhile
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from scheduler.solve.alone import Alone
@@ -23,8 +23,9 @@ from scheduler.solve.units import unit_task, units_matter
 PRICES = 0.15  # at most, before the negotiations begin
 MORE_PRICES = 0.2  # of one worker, to raise the bound further
 GLANCE = 0.02  # at job prices, where the units will give the better bound
-LONG_RULE, LONG_WINDOWS = 0.15, 0.85  # where the horizon is long: when the tuning ends, and when the windows do
+LONG_RULE, LONG_WINDOWS = 0.15, 0.88  # where the horizon is long: when the tuning ends, and when the windows do
 
+LONG = 5  # windows in a horizon that counts as long
 ROUGH = Terms(mild=0.8, harsh=1.2, floor=1, step=0.4, slack=1, decay=0.05, drift=0.3, fineness=4, reach=5)
 
 
@@ -55,8 +56,9 @@ class _Search:
         auto = approach.decomposition == "auto"
         self._by_units = approach.prices and (approach.decomposition == "units" or (auto and units_matter(p)))
         self._by_jobs = approach.prices and approach.decomposition != "units"
-        self._long = len(p.changeovers) > 1 and len(p.operations) > len(p.orders) > 2.5 * window_orders(p)
+        self._long = len(p.changeovers) > 1 and len(p.operations) > len(p.orders) > LONG * window_orders(p)
         self._cookbook, self._elite = Cookbook(p, approach.prices, approach.polish), Elite()
+        hub.proven_by = "units" if self._by_units else "jobs"
         self._priced = not self._by_jobs
         self._settings: Settings | None = None
 
@@ -68,7 +70,7 @@ class _Search:
         elif worker == 0 and approach.prices:
             yield from self._prove(rounds)
         else:
-            yield from self._begin(rounds.repairer, rounds, worker)
+            yield from self._begin(rounds, worker)
         yield from rounds.task(making=not self._long)
 
     def _seconds(self, share: float) -> float:
@@ -95,16 +97,16 @@ class _Search:
             task = unit_task(hub, self._approach.seed, self._approach.polish)
             yield from budget.limited(task, self._seconds(0.7 if alone else 1))
 
-    def _begin(self, repairer: Repairer, rounds: Rounds, worker: int) -> Task:
+    def _begin(self, rounds: Rounds, worker: int) -> Task:
         """While the first prices are on their way: tune the dispatching rule, and polish what there is."""
-        hub = self._hub
+        hub, turns = self._hub, count()
         seconds = min(self._seconds(0.02), 0.0005 * len(hub.problem.operations))
-        yield from RuleSearch(hub, repairer, Settings.first(hub), self._approach.seed, worker).task(seconds)
-        while not self._priced and self._budget.now() < self._seconds(PRICES):
-            if self._approach.polish:
+        while (turn := next(turns)) == 0 or not (self._priced or self._budget.now() >= self._seconds(PRICES)):
+            if turn and self._approach.polish:
                 yield from rounds.polisher.sequences(hub.best, 2 * seconds, 0.1, 0.02)
             else:
-                yield from RuleSearch(hub, repairer, Settings.first(hub), self._approach.seed, worker).task(seconds)
+                seed = (self._approach.seed, worker, turn)
+                yield from RuleSearch(hub, rounds.repairer, Settings.first(hub), *seed).task(seconds)
 
     def _plan_long(self, repairer: Repairer, worker: int) -> Task:
         """With changeovers over a long horizon, a negotiation settles too slowly, but it does give the prices."""

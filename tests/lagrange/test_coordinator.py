@@ -41,7 +41,7 @@ def coordinate(coordinator, sweeps):
     return coordinator
 
 
-@pytest.mark.parametrize("test", [lambda: LinearTest(np.zeros(2)), lambda: RateTest(0.03)], ids=["linear", "rate"])
+@pytest.mark.parametrize("test", [lambda: LinearTest(np.zeros(2)), lambda: RateTest(0.015)], ids=["linear", "rate"])
 @pytest.mark.parametrize("level", [10, 17, 1000], ids=["level too low", "near", "far too high"])
 def test_the_small_example_reaches_its_known_prices_from_any_level(test, level):
     coordinator = coordinate(Coordinator(small_example(), level, test=test()), 1500)
