@@ -8,14 +8,11 @@ import numpy as np
 from scheduler.solve.negotiation import Terms
 from scheduler.solve.problem import NEVER, Problem
 
-AMID_CHANGEOVERS = Terms(
-    warmth=0.5, mild=0.3, harsh=1.5, floor=0.8, step=0.2, slack=1.5, decay=0.04, drift=0.25, fineness=6, reach=7
-)
-FOR_MAKESPAN = Terms(mild=0.09, harsh=0.9, floor=0.22, step=0.07, slack=0.9, decay=0.015, squeeze=0.025)
-FOR_MAKESPAN_AMID_CHANGEOVERS = FOR_MAKESPAN._replace(
-    mild=0.11, harsh=0.45, step=0.17, decay=0.03, drift=0.26, fineness=11, reach=4.5, squeeze=0.04
-)
-LIMITS = Terms(*[math.inf] * len(Terms()))._replace(warmth=1, decay=0.2, drift=0.6, fineness=16, reach=16, squeeze=0.2)
+# Where the first round's terms differ from the defaults.
+AMID_CHANGEOVERS = {"mild": 0.3, "harsh": 1.5, "floor": 0.8, "step": 0.35, "slack": 1.1, "decay": 0.09, "drift": 0.1}
+FOR_MAKESPAN = {"mild": 0.09, "harsh": 0.9, "floor": 0.22, "step": 0.07, "slack": 0.9, "decay": 0.015}
+FOR_BOTH = {"mild": 0.11, "harsh": 0.45, "floor": 0.22, "step": 0.3, "fineness": 11, "reach": 4.5, "squeeze": 0.04}
+LIMITS = Terms(*[math.inf] * len(Terms()))._replace(warmth=1, decay=0.3, drift=0.6, fineness=16, reach=16, squeeze=0.2)
 
 
 class Recipe(NamedTuple):
@@ -34,9 +31,9 @@ class Cookbook:
 
     def __init__(self, p: Problem, prices: bool, polish: bool) -> None:
         changeovers = len(p.changeovers) > 1
-        terms = AMID_CHANGEOVERS if changeovers else Terms()
+        terms = Terms(**AMID_CHANGEOVERS, warmth=0.5, reach=6) if changeovers else Terms()
         if led_by_makespan(p):
-            terms = FOR_MAKESPAN_AMID_CHANGEOVERS if changeovers else FOR_MAKESPAN
+            terms = terms._replace(**FOR_BOTH if changeovers else FOR_MAKESPAN)
         self._first = [Recipe("negotiation", terms) if prices else Recipe("rule")]
         # Taking whole orders in turn keeps campaigns and hold times; elsewhere it only wastes machine time.
         if polish and (changeovers or np.any(p.options["max_wait"] < NEVER)):
@@ -57,13 +54,13 @@ class Cookbook:
         ranked = [recipe for _, recipe in sorted(self._outcomes, key=lambda outcome: outcome[0])]
         if len(ranked) < len(self._first):
             parent = self._first[0]
-        elif rng.random() < 0.15:
+        elif rng.random() < 0.12:
             parent = self._first[rng.integers(len(self._first))]
         else:
             parent = ranked[min(len(ranked), rng.geometric(0.45)) - 1]
 
         def varied(value: float, most: float = math.inf) -> float:
-            return min(most, value * math.exp(rng.normal(0, 0.4) * (rng.random() < 0.5)))
+            return min(most, value * math.exp(rng.normal(0, 0.3) * (rng.random() < 0.5)))
 
         terms = Terms(*map(varied, parent.terms, LIMITS))
         return Recipe(parent.maker, terms, varied(parent.heat), varied(parent.polish_heat))

@@ -15,11 +15,12 @@ from scheduler.solve.repair import DEPTH, Repairer
 from scheduler.solve.rule_search import RuleSearch, Settings
 
 FIRST_ROUND = 0.15  # seconds for 100 operations
-GROWTH, GROWTH_AMID_CHANGEOVERS = 1.15, 1.35  # from one round to the next
-POLISH_SHARE = 0.3  # of a round
+GROWTH = 1.2  # from one round to the next
 SMALL = 1000  # operations, up to which the builder is quick enough for a search on their list
-# How the time is shared between making, crossing and refining, until each fraction of the budget.
-PHASES = ((0.3, (1.0, 0.0, 0.0)), (0.8, (0.5, 0.5, 0.12)), (math.inf, (0.0, 0.5, 0.5)))
+# Shares of the budget: the first part goes to making alone, and the last has none of it.
+OPENING, CLOSING = 0.3, 0.08
+LEAST_POLISH, MOST_POLISH = 0.08, 0.35  # the polish's share of the time, which follows what it gains
+WORTHWHILE = 0.002  # of the cost
 
 
 class Rounds:
@@ -33,29 +34,32 @@ class Rounds:
         self._by_list = not self._campaigns and len(p.operations) <= SMALL and not led_by_makespan(p)
         self._heat = 0.15 if led_by_makespan(p) else 1.0 if self._campaigns else 0.3
         self._size = len(p.operations) / 100
-        self._length, self._whim = FIRST_ROUND * self._size * (1 + self._campaigns), 0.0
+        self._length = self._first_length = FIRST_ROUND * self._size * (3 if self._campaigns else 1)
+        self._whim, self._polish_share = 0.0, 0.25
 
     def task(self, making: bool = True) -> Task:
         """Until the time is up."""
-        budget, spent, phase = self._hub.budget, np.zeros(3), 0
+        budget, spent = self._hub.budget, np.zeros(3)
         while budget.left() > 0:
-            if (began := budget.now()) >= PHASES[phase][0] * budget.total:
-                spent, phase = np.zeros(3), phase + 1
-                continue
-            crossing = self._by_list and len(self._elite.members) > 3
-            shares = np.array(PHASES[phase][1]) * (making, crossing, 1)
-            kind = int(np.argmin((spent + 0.1 * self._length) / (shares + (0, 0, 1e-9) + 1e-12))) if self._polish else 0
+            began, kind = budget.now(), 0
+            making = making and budget.left() > CLOSING * budget.total + min(
+                0.5 * self._first_length, 0.1 * budget.total
+            )
+            if self._polish and not (making and began < OPENING * budget.total):
+                crossing = self._by_list and len(self._elite.members) > 3
+                shares = np.array([0.5 * making, 0.6 * crossing, self._polish_share / (1 + crossing)])
+                kind = int(np.argmin((spent + 0.1 * self._length) / (shares + 1e-9)))
             yield from (self.make, self._cross, self._refine_elite)[kind]()
-            spent[kind] += budget.now() - began
+            spent[kind] += (budget.now() - began) * (began >= OPENING * budget.total)
             yield
 
     def make(self) -> Task:
         hub, recipe = self._hub, self._cookbook.choose(self._rng)
-        left = hub.budget.left() - 0.1 * hub.budget.total * self._polish
-        seconds = left if left < 1.5 * self._length else self._length
+        left = hub.budget.left() - CLOSING * hub.budget.total * self._polish
+        seconds = left if left < 1.3 * self._length else self._length
         if recipe.maker == "orders" and self._cookbook.is_new(recipe):
             seconds = min(seconds, 0.04 * hub.budget.total)
-        making = seconds * (1 - POLISH_SHARE * self._polish)
+        making = seconds * (1 - self._polish_share * self._polish)
         if recipe.maker == "negotiation":
             yield from self._negotiator.task(making, recipe.terms._replace(whim=self._whim))
             made = self._negotiator.result
@@ -79,7 +83,7 @@ class Rounds:
         # Rounds that keep ending in the same place need more variety, not more time.
         if self._enlist(made):
             self._length, self._whim = (
-                (GROWTH_AMID_CHANGEOVERS if self._campaigns else GROWTH) * self._length,
+                GROWTH * self._length,
                 0.8 * self._whim,
             )
         else:
@@ -106,12 +110,14 @@ class Rounds:
         self._enlist(self.polisher.result)
 
     def _refine(self, start: Timetable, seconds: float, heat: float) -> Task:
-        polisher, heat = self.polisher, heat * self._heat
+        polisher, heat, before = self.polisher, heat * self._heat, start
         if self._by_list:
             yield from polisher.listed(start, seconds / 2, heat, heat / 3, whole=False)
             start, seconds = min(polisher.result, start, key=lambda timetable: timetable.rank), seconds / 2
         heat *= 1 if self._campaigns else 0.5
         yield from polisher.sequences(start, seconds, heat, 0.12 * heat, thrift=0.5 * self._heat)
+        gained = before.excess > 0 or polisher.result.cost < (1 - WORTHWHILE) * before.cost
+        self._polish_share = min(MOST_POLISH, max(LEAST_POLISH, self._polish_share * (1.4 if gained else 0.7)))
 
     def _enlist(self, timetable: Timetable) -> bool:
         budget = self._hub.budget
