@@ -2,6 +2,7 @@
 
 import math
 import threading
+from functools import cached_property
 from typing import NamedTuple
 
 from scheduler.lagrange.coordinator import Coordinator
@@ -34,9 +35,12 @@ class Hub:
         self.prices: SlotPrices | None = None
         self.saved_prices: SlotPrices | None = None  # of an earlier run, for the coordinator to start from
         self.improved_at = 0.0  # the budget's time when the cost or the bound last gained enough to matter
-        self._quantum = cost_quantum(problem)
         self._noted = (first.excess, first.cost, self.bound)
         self._lock = threading.Lock()
+
+    @cached_property
+    def _quantum(self) -> float:
+        return cost_quantum(self.problem)
 
     @property
     def ceiling(self) -> float:
