@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from scheduler.cli.app import app
 from scheduler.cli.config import TABLES, read_config
-from scheduler.planning import planner
+from scheduler.planning import planner, replanner
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("[a-z]*/README.md"))]
@@ -40,6 +40,14 @@ def checkout(tmp_path, monkeypatch):
     plan, brief = planner.plan, {"time_limit": None, "iterations": 1, "workers": 1}
     monkeypatch.setattr(
         planner, "plan", lambda plant, options, watch: plan(plant, options.model_copy(update=brief), watch)
+    )
+    replan = replanner.replan
+    monkeypatch.setattr(
+        replanner,
+        "replan",
+        lambda old, plant, options, *more, **named: replan(
+            old, plant, options.model_copy(update=brief), *more, **named
+        ),
     )
 
 

@@ -24,7 +24,7 @@ from scheduler.solve.old_plan import anchored, timetable_of
 from scheduler.solve.polish import Polisher
 from scheduler.solve.problem import Problem, Timetable
 from scheduler.solve.repair import Repairer
-from scheduler.solve.revising import HEAT
+from scheduler.solve.revising import usual_heat
 
 POLISH_SLICES, ODDS_SLICES = 25, 15
 
@@ -88,6 +88,6 @@ def _eased(p: Problem, urgent: Timetable, index: int) -> Timetable:
     p = p._replace(orders=p.orders.copy())
     p.orders["deadline"][index] = urgent.end[p.orders["last"][index]]
     hub = Hub(p, Budget(float, math.inf, POLISH_SLICES), urgent)
-    for _ in Polisher(hub, Repairer(p), 0).sequences(urgent, hub.budget.total, HEAT, 0.1 * HEAT):
+    for _ in Polisher(hub, Repairer(p), 0).sequences(urgent, hub.budget.total, usual_heat(p) / 2, usual_heat(p) / 20):
         hub.budget.note_slice()
     return hub.best

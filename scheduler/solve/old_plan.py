@@ -7,8 +7,9 @@ from scheduler.solve.compile import Compiled
 from scheduler.solve.problem import Problem, Timetable
 from scheduler.solve.scales import Scales
 
-USUAL_MOVE_COST = 0.02  # of a typical decision's cost
-LEAST_MOVE_COST = 1e-6  # likewise: even where moves are free, one that gains nothing is not made
+WORTH_A_MOVE = 600  # seconds of a typical order's delay,
+USUAL_RANGE = 0.02, 0.12  # but within these shares of a typical decision's cost, for very long or short steps
+LEAST_MOVE_COST = 1e-6  # of that cost: even where moves are free, one that gains nothing is not made
 
 
 def timetable_of(compiled: Compiled, schedule: Schedule) -> Timetable:
@@ -25,8 +26,10 @@ def timetable_of(compiled: Compiled, schedule: Schedule) -> Timetable:
 
 def anchored(p: Problem, old: Timetable, move_cost: float | None) -> Problem:
     """The problem in which leaving the old places costs something."""
-    operations, machines, typical = p.operations.copy(), p.machines.copy(), Scales.of(p).cost
+    operations, machines, scales = p.operations.copy(), p.machines.copy(), Scales.of(p)
     operations["old_option"], operations["old_start"] = old.option, old.start
     machines["pool"] = np.arange(len(machines))  # identical machines differ now, by what was planned on them
-    move_cost = USUAL_MOVE_COST * typical if move_cost is None else max(move_cost, LEAST_MOVE_COST * typical)
+    if move_cost is None:
+        move_cost = min(max(WORTH_A_MOVE * scales.rate, USUAL_RANGE[0] * scales.cost), USUAL_RANGE[1] * scales.cost)
+    move_cost = float(max(move_cost, LEAST_MOVE_COST * scales.cost))
     return p._replace(operations=operations, machines=machines, move_cost=move_cost)

@@ -1,6 +1,7 @@
 """The search for a timetable that is good and close to an old one: it lowers the cost plus the move costs."""
 
 import math
+from itertools import count
 
 import numpy as np
 
@@ -13,13 +14,17 @@ from scheduler.solve.polish import Polisher
 from scheduler.solve.problem import Problem, Timetable
 from scheduler.solve.recipes import Cookbook
 from scheduler.solve.repair import Repairer
+from scheduler.solve.scales import Scales
 from scheduler.solve.search import Approach, search_tasks
 
 MOST_INSERTED = 3  # new orders that are fitted in one by one; more are left to the search
-FIRST_ROUND = 0.03  # seconds for 100 operations
-GROWTH = 1.2  # from one round to the next
-HEAT = 0.1  # of a typical decision's cost, at the start of a polish
-COOLING = 0.1
+FIRST_ROUND = 0.08  # seconds for 100 operations
+GROWTH = 1.15  # from one round to the next
+EXPLORING = 0.7  # of the time; after it all rounds begin from the best
+FIRMNESS, FIRM_SHARE = 2.0, 0.7  # a factor on the move cost, and the share of exploring rounds that use it
+CHAIN = 9  # moves
+LEAST_HEAT, MOST_HEAT = 0.2, 2.0
+COOLING = 0.3  # of the heat, by the end of a polish
 
 
 class Reviser:
@@ -52,25 +57,43 @@ class Reviser:
 
     def task(self, approach: Approach, worker: int) -> Task:
         """Until the time is up."""
-        hub, p, seed = self.hub, self.hub.problem, (approach.seed, worker, 3)
-        rng, repairer = np.random.default_rng(seed), Repairer(p)
-        polisher, negotiator = Polisher(hub, repairer, *seed, 1), Negotiator(hub, repairer, *seed, 2)
-        seconds, rounds = FIRST_ROUND * len(p.operations) / 100, 0
-        while hub.budget.left() > 0:
-            start, heat = hub.best, HEAT * math.exp(rng.normal(0, 0.7))
-            length = min(seconds, hub.budget.left() / 2)
+        hub, p, budget, seed = self.hub, self.hub.problem, self.hub.budget, (approach.seed, worker, 3)
+        # A search finds the plans with fewest moves only if it overrates them at first.
+        firm = Hub(p._replace(move_cost=FIRMNESS * p.move_cost), budget, hub.best)
+        rng, true, strict = np.random.default_rng(seed), _Tools(hub, *seed, 1), _Tools(firm, *seed, 2)
+        seconds = FIRST_ROUND * len(p.operations) / 100
+        for rounds in count(worker):
+            length, heat = min(seconds, budget.left() / 1.5), usual_heat(p) * math.exp(rng.normal(0, 0.3))
+            # What is given up for a new order is decided early in a round, so many rounds begin anew.
+            exploring = budget.now() < EXPLORING * budget.total
+            start = self.firsts[rng.integers(len(self.firsts))] if exploring and rng.random() < 0.5 else hub.best
+            tools, firm.prices = strict if exploring and rng.random() < FIRM_SHARE else true, hub.prices
             if worker == 0 and self._offers:
-                start = repairer.timed(*self._offers.pop()[:3])
-                hub.offer(start)
+                start = self._offers.pop()
             elif approach.prices and (rounds % 2 or not approach.polish):
-                yield from negotiator.task(length, _terms(p, rng), hub.best)
-                start, heat, length = negotiator.result, heat / 2, length / 2
-            elif not approach.polish:
-                return
+                yield from tools.negotiator.task(length / 2, _terms(p, rng), start)
+                start, length = tools.negotiator.result, length / 2
             if approach.polish:
-                yield from polisher.sequences(start, length, heat, COOLING * heat)
-            seconds, rounds = GROWTH * seconds, rounds + 1
+                yield from tools.polisher.sequences(start, length, heat, COOLING * heat)
+                yield from true.polisher.sequences(tools.polisher.result, length / 4, COOLING * heat, COOLING**3 * heat)
+                start = true.polisher.result
+            hub.offer(true.repairer.timed(*start[:3]))
+            if budget.left() <= 0 or not (approach.prices or approach.polish):
+                return
+            seconds *= GROWTH
             yield
+
+
+class _Tools:
+    def __init__(self, hub: Hub, *seed: int) -> None:
+        self.repairer = Repairer(hub.problem)
+        self.polisher = Polisher(hub, self.repairer, *seed, 1)
+        self.negotiator = Negotiator(hub, self.repairer, *seed, 2)
+
+
+def usual_heat(p: Problem) -> float:
+    """For the start of a polish, in typical costs. It must be able to take a change that moves a chain of steps."""
+    return min(MOST_HEAT, max(LEAST_HEAT, CHAIN * p.move_cost / Scales.of(p).cost))
 
 
 def _terms(p: Problem, rng: np.random.Generator) -> Terms:

@@ -11,7 +11,7 @@ from scheduler.tables.layout import NOTES
 from scheduler.tables.options import InputOptions
 from scheduler.tables.problems import Findings
 from scheduler.tables.recognition import WORK, Heading, configured_table, find_heading, hinted_tables, table_names
-from scheduler.tables.schema import CHANGEOVERS, DOWNTIME, FLAT, ORDERS, TABLES
+from scheduler.tables.schema import CHANGEOVERS, DOWNTIME, FLAT, MACHINES, ORDERS, TABLES
 
 
 def with_tables_named(grids: Iterable[Grid], plant: Plant, options: InputOptions, findings: Findings) -> InputOptions:
@@ -46,6 +46,8 @@ def _fits(heading: Heading, has_steps: bool) -> bool:
     table, fields = heading.table, heading.fields
     if table is FLAT:
         return not heading.missing and bool(WORK & fields.keys())
+    if table is MACHINES and any(squashed(found.header) in ("from", "to", "until") for found in fields.values()):
+        return False  # to a planner, these say when it is down
     if has_steps and "step" not in fields:  # else progress with a column missing would pass for orders
         return False
     lacking = [name for name in heading.missing if not (table is DOWNTIME and name == "to" and "duration" in fields)]

@@ -30,7 +30,9 @@ def write(path, header, rows):
 
 
 def run(*arguments):
-    result = CliRunner().invoke(app, [*map(str, arguments), "--iterations", "8", "--workers", "1"], catch_exceptions=False)
+    result = CliRunner().invoke(
+        app, [*map(str, arguments), "--iterations", "8", "--workers", "1"], catch_exceptions=False
+    )
     assert result.exit_code == 0, result.output
 
 

@@ -5,8 +5,8 @@ import pytest
 import scheduler
 from benchmarks.generate import Recipe, job_shop, pharma_plant
 from scheduler.planning.result import Plan
-from scheduler.plant.model import Plant
-from tests.plant.sketch import HOUR, changeover, machine, op, order, settings, step
+from scheduler.plant.model import Plant, Settings
+from tests.plant.sketch import HOUR, changeover, machine, op, order, step
 
 BRIEF = {"iterations": 12, "workers": 1}
 
@@ -81,13 +81,14 @@ def test_a_machine_changes_over_from_what_it_really_ran_last(revise):
     assert places(plan)["A", 1] == ("Saw", 4, 5, "planned")
 
 
-@pytest.mark.parametrize(("move_cost", "start", "moved"), [(1, 4, 2), (30, 12, 0)])
+@pytest.mark.parametrize(("move_cost", "start", "moved"), [(1, 4, 1), (40, 12, 0)])
 def test_a_move_must_pay_for_itself(revise, move_cost, start, moved):
-    # Next in line, the order is on time and B and C are 4 h late each. Last, it is 8 h late at 5 an hour.
+    # Next in line, the order is on time and B, moved to the end, is 8 h late. Last, it is 8 h late at 5 an hour.
     plan = revise(line(), 1, "order,product,due,weight\nR,P,8,5\n", move_cost=move_cost)
     assert places(plan)["R", 1][1] == start
     revision = plan.revision
-    assert (revision.added, revision.cost_to_others) == (("R",), 4 * moved)
+    assert (revision.added, revision.cost_to_others) == (("R",), 8 * moved)
+    assert revision.moved == moved
     assert plan.lower_bound <= 8
 
 
@@ -95,7 +96,7 @@ def test_the_gap_of_a_cancelled_order_is_used_only_if_that_gains(revise):
     assert places(revise(line(), 1, "order,status\nB,cancelled\n"))["C", 1][1] == 8
     plan = revise(line(dues=(4, 8, 9)), 1, "order,status\nB,cancelled\n")
     assert places(plan)["C", 1][1] == 4
-    rows = plan.frames.changes.fillna(-1).to_numpy().tolist()
+    rows = plan.frames.changes.astype(object).fillna(-1).to_numpy().tolist()
     assert rows == [["B", 1, "Saw", 4, 8, -1, -1, -1], ["C", 1, "Saw", 8, 12, "Saw", 4, 8]]
 
 
@@ -116,7 +117,11 @@ def test_a_breakdown_releases_what_it_must_from_the_freeze(revise):
     plant = Plant(orders=(order("A"), order("B")), routings=routings)
     old = planned(plant, op("A", 1, "Saw", 1, 3), op("A", 2, "Drill", 3, 5), op("B", 1, "Drill", 2, 3))
     plan = revise(old, 0, "machine,from,to\nSaw,0,4\n", freeze=10)
-    assert list(places(plan).values()) == [("Saw", 4, 6, "planned"), ("Drill", 6, 8, "planned"), ("Drill", 2, 3, "frozen")]
+    assert list(places(plan).values()) == [
+        ("Saw", 4, 6, "planned"),
+        ("Drill", 6, 8, "planned"),
+        ("Drill", 2, 3, "frozen"),
+    ]
     assert [text.rpartition(": ")[2] for text in plan.revision.released] == ["Saw is down.", "it must wait for step 1."]
 
 
@@ -126,9 +131,9 @@ def test_a_fresh_export_with_another_start_keeps_the_places_on_the_calendar():
         orders=(order("A", due=90),),
         routings=(step("A", 1, "Saw", 4),),
         machines=machines,
-        settings=settings(start=datetime(2027, 3, 1)),
+        settings=Settings(start=datetime(2027, 3, 1)),
     )
-    export = plant.replace(settings=settings(start=datetime(2027, 3, 2)))
+    export = plant.replace(settings=Settings(start=datetime(2027, 3, 2)))
     plan = scheduler.plan(export, previous=planned(plant, op("A", 1, "Saw 2", 30, 34)), **BRIEF)
     assert (places(plan), plan.revision.changes) == ({("A", 1): ("Saw 2", 6, 10, "planned")}, ())
 

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from scheduler.plant.model import Plant
+from scheduler.plant.model import Plant, Settings
 from scheduler.tables import InputError, update_plant
 from tests.plant.sketch import HOUR, attempt, changeover, down, order, settings, step
 
@@ -69,7 +69,7 @@ def test_a_flat_table_brings_a_new_order_with_its_steps_and_changes_a_known_one(
 
 def test_added_durations_are_in_the_plants_unit_and_times_in_its_zone(add):
     plant = PLANT.replace(
-        settings=settings(now=1, start=datetime(2027, 3, 1, 6), timezone="Europe/Berlin", time_unit="minutes")
+        settings=Settings(now=HOUR, start=datetime(2027, 3, 1, 6), timezone="Europe/Berlin", time_unit="minutes")
     )
     texts = "machine,from,to\nSaw,2027-03-01 10:00,2027-03-01 13:00\n", "product,step,machine,duration\nNut,1,Saw,30\n"
     updated = add(*texts, plant=plant, now="2027-03-01 08:00").plant
