@@ -34,17 +34,16 @@ class Rounds:
         self._by_list = not self._campaigns and len(p.operations) <= SMALL and not led_by_makespan(p)
         self._heat = 0.15 if led_by_makespan(p) else 1.0 if self._campaigns else 0.3
         self._size = len(p.operations) / 100
-        self._length = self._first_length = FIRST_ROUND * self._size * (3 if self._campaigns else 1)
+        self._length = FIRST_ROUND * self._size * (3 if self._campaigns else 1)
         self._whim, self._polish_share = 0.0, 0.25
 
     def task(self, making: bool = True) -> Task:
         """Until the time is up."""
         budget, spent = self._hub.budget, np.zeros(3)
+        shortest = min(0.5 * self._length, 0.1 * budget.total)
         while budget.left() > 0:
             began, kind = budget.now(), 0
-            making = making and budget.left() > CLOSING * budget.total + min(
-                0.5 * self._first_length, 0.1 * budget.total
-            )
+            making = making and budget.left() > CLOSING * budget.total + shortest
             if self._polish and not (making and began < OPENING * budget.total):
                 crossing = self._by_list and len(self._elite.members) > 3
                 shares = np.array([0.5 * making, 0.6 * crossing, self._polish_share / (1 + crossing)])
@@ -70,10 +69,8 @@ class Rounds:
             yield from self.polisher.listed(hub.best, making, 2 * heat, 0.12 * heat, True, depth)
             made = self.polisher.result
         else:
-            search, making = (
-                RuleSearch(hub, self.repairer, Settings.first(hub), int(self._rng.integers(1 << 30))),
-                making / 2,
-            )
+            search = RuleSearch(hub, self.repairer, Settings.first(hub), int(self._rng.integers(1 << 30)))
+            making /= 1 + self._polish
             yield from search.task(making)
             made = search.result
         if self._polish:
@@ -82,19 +79,14 @@ class Rounds:
         self._cookbook.note(recipe, made.rank)
         # Rounds that keep ending in the same place need more variety, not more time.
         if self._enlist(made):
-            self._length, self._whim = (
-                GROWTH * self._length,
-                0.8 * self._whim,
-            )
+            self._length, self._whim = GROWTH * self._length, 0.8 * self._whim
         else:
             self._whim = min(0.6, self._whim + 0.15)
 
     def _cross(self) -> Task:
         """Each order takes its machines, and most of its timing, from one of two parents."""
         p, rng, members = self._hub.problem, self._rng, self._elite.members
-        one, other = (
-            members[index] for index in rng.choice(len(members), min(2, len(members)), replace=False)[[0, -1]]
-        )
+        one, other = (members[index] for index in rng.permutation(len(members))[[0, -1]])
         from_one = (rng.random(len(p.orders)) < 0.5)[p.operations["order"]]
         share = 0.8 * from_one + 0.2 * rng.random()
         pools = self.repairer.pool_of[p.options["machine"][np.where(from_one, one.option, other.option)]]
@@ -105,7 +97,7 @@ class Rounds:
     def _refine_elite(self) -> Task:
         budget, rng = self._hub.budget, self._rng
         starts = [self._hub.best, *self._elite.members[1:4]]
-        start = starts[0 if budget.left() < 0.08 * budget.total else min(len(starts), rng.geometric(0.5)) - 1]
+        start = starts[0 if budget.left() < CLOSING * budget.total else min(len(starts), rng.geometric(0.5)) - 1]
         yield from self._refine(start, min(0.4 * self._length, 0.05 * budget.total), math.exp(rng.normal(-0.4, 0.6)))
         self._enlist(self.polisher.result)
 

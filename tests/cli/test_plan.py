@@ -26,7 +26,9 @@ def test_json_is_alone_on_stdout_and_flags_beat_the_config(small_shop):
     tables = (small_shop / "orders.csv", small_shop / "routings.csv")
     result = run(*tables, "--config", "my.toml", "--seed", 9, "--now", 1, "--out", "run", "--json")
     printed = json.loads(result.stdout)
-    assert printed == json.loads(Path("run/summary.json").read_text()) | {"folder": "run", "warnings": []}
+    (warning,) = printed.pop("warnings")
+    assert 'order "A" cannot be on time even alone' in warning
+    assert printed == json.loads(Path("run/summary.json").read_text()) | {"folder": "run"}
     # An hour later than otherwise, A first costs 1 + 2 * 2.
     assert (printed["seed"], printed["method"], printed["cost"]) == (9, "none", 5)
 
