@@ -23,9 +23,8 @@ def closing_summary(plan: Plan, folder: Path, seconds: float) -> str:
         rows.append(("Quality", _quality(plan.lower_bound, plan.gap, "on average " if plan.odds else "")))
     if plan.revision:
         rows += change_rows(plan, plan.revision)
-    lines = [
-        f"{'Rescheduled' if plan.revision else 'Planned'} {orders} ({steps}) in {seconds:.1f} s{STOPS.get(plan.stopped_by, '')}."
-    ]
+    verb = "Rescheduled" if plan.revision else "Planned"
+    lines = [f"{verb} {orders} ({steps}) in {seconds:.1f} s{STOPS.get(plan.stopped_by, '')}."]
     lines += [f"  {label:<11}{text}" for label, text in rows]
     return "\n".join([*lines, f"Report:   {folder / 'report.html'}", f"Workbook: {folder / 'schedule.xlsx'}"])
 

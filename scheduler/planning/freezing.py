@@ -17,7 +17,8 @@ def freeze(plant: Plant, settled: Schedule, old: Schedule, until: float) -> tupl
         for op in old
         if op.status in ("planned", "frozen") and op[:2] not in facts and op.order in plant.active_orders
     }
-    kept, reasons = dict(waiting), {}
+    kept = dict(waiting)
+    reasons: dict[Key, str] = {}
     # Taking one step out changes the changeover of the next on its machine, so this is repeated.
     while found := _broken(plant, settled, kept) or _left_hanging(plant, facts, kept):
         reasons |= found
