@@ -23,6 +23,8 @@ class Baseline:
     @staticmethod
     def of(previous: Plan, plant: Plant) -> "Baseline":
         old, new, prices = previous.plant.clock, plant.clock, previous.prices
+        if previous.violations:
+            prices = None  # they rise without limit where the hard rules cannot be kept
         shift = 0
         if old.dated and new.dated:
             start = old.moment(0)

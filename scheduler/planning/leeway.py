@@ -7,7 +7,7 @@ from scheduler.plant.cost import cost_of
 from scheduler.plant.model import Plant
 from scheduler.plant.schedule import Schedule
 from scheduler.solve.compile import Compiled
-from scheduler.solve.old_plan import anchored, timetable_of
+from scheduler.solve.old_plan import anchored, count_moves, timetable_of
 from scheduler.solve.problem import Timetable
 from scheduler.solve.window import Window, cut_window
 
@@ -42,9 +42,7 @@ class Leeway:
         return whole
 
     def moves(self, timetable: Timetable) -> int:
-        """As the search counts them: one for another start, two for another machine."""
-        old = self.old
-        return int(np.where(timetable.option != old.option, 2, timetable.start != old.start)[old.option >= 0].sum())
+        return count_moves(self.old.option, self.old.start, timetable.option, timetable.start)
 
     def keeps_frozen(self, timetable: Timetable) -> bool:
         old = self.old

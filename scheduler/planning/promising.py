@@ -88,6 +88,7 @@ def _eased(p: Problem, urgent: Timetable, index: int) -> Timetable:
     p = p._replace(orders=p.orders.copy())
     p.orders["deadline"][index] = urgent.end[p.orders["last"][index]]
     hub = Hub(p, Budget(float, math.inf, POLISH_SLICES), urgent)
-    for _ in Polisher(hub, Repairer(p), 0).sequences(urgent, hub.budget.total, usual_heat(p) / 2, usual_heat(p) / 20):
+    heat = usual_heat(p, hub.budget.total / 2)
+    for _ in Polisher(hub, Repairer(p), 0).sequences(urgent, hub.budget.total, heat, heat / 10):
         hub.budget.note_slice()
     return hub.best

@@ -39,7 +39,7 @@ def checked(plant: Plant, compiled: Compiled, timetable: Timetable, bound: float
 
 
 def capacity_prices(plant: Plant, compiled: Compiled, prices: SlotPrices | None) -> CapacityPrices | None:
-    if prices is None:
+    if prices is None or not np.isfinite(prices.values).all():
         return None
     pools: dict[int, list[str]] = {}
     for name, pool in zip(compiled.machines, compiled.problem.machines["pool"].tolist(), strict=True):

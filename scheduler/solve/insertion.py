@@ -1,7 +1,7 @@
 """Fits new orders into an old plan, whose other work keeps its machines and its turn, and never starts earlier.
 
-Nothing here depends on chance, the clock, or a new order's name, weight and dates. So a date that `promise` has found
-is found again when the order is really added.
+The two dates that `promise` gives depend neither on chance and the clock, nor on the new order's name, weight and due
+date. So they are found again when the order is really added.
 """
 
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from scheduler.solve.builder import Taste, build
 from scheduler.solve.first_plans import wanted_ends
 from scheduler.solve.lanes import empty_lanes
+from scheduler.solve.old_plan import count_moves
 from scheduler.solve.problem import NEVER, Floats, Ints, Problem
 
 WORK = 2_000_000  # operations placed in all the trials for one order
@@ -25,6 +26,7 @@ class Fitting(NamedTuple):
     start: Ints
     end: Ints
     excess: int  # without the new orders' own deadlines
+    cost: float  # with the move costs, and without earliness
 
 
 class Inserter:
@@ -61,11 +63,38 @@ class Inserter:
             return self._advance(fitting, order, np.full(len(self._p.orders), np.inf))
         return min(fitting, front, key=lambda one: one.end[self._p.orders["last"][order]])
 
+    def bumping(self, fitting: Fitting, order: int) -> Fitting:
+        """With the order in the places of whichever other suffers least from going into the gaps.
+
+        On busy machines that is far cheaper than delaying all, and too long a leap for the polish.
+        """
+        p, best = self._p, fitting
+        own = range(p.orders["first"][order], p.orders["last"][order] + 1)
+        allowed = [set(p.options["machine"][begin:stop].tolist()) for begin, stop in self._choices(order)]
+        machines, starts = p.options["machine"][fitting.option].tolist(), fitting.start[p.orders["first"]]
+        victims = np.flatnonzero(starts < fitting.start[own[-1]])
+        victims = np.setdiff1d(victims[np.argsort(starts[victims])][: WORK // (len(machines) + 500) // 3], order)
+        for first, last in p.orders[["first", "last"]][victims].tolist():
+            wishes, pinned, wish = fitting.wishes.copy(), fitting.pinned.copy(), fitting.wishes[first]
+            wishes[first : last + 1], pinned[first : last + 1] = 2 * NEVER, -1
+            for number, may_use in zip(own, allowed, strict=True):
+                partner = next((other for other in range(first, last + 1) if machines[other] in may_use), None)
+                if partner is not None:
+                    wish, first = fitting.wishes[partner], partner + 1
+                wishes[number], pinned[number] = wish, -1 if partner is None else machines[partner]
+            best = min(best, self._build(wishes, pinned), key=lambda one: (one.excess, one.cost))
+        return best
+
+    def _choices(self, order: int) -> list[tuple[int, int]]:
+        """The range of options for each of its steps."""
+        operations = self._p.operations
+        return operations[["options_from", "options_to"]][operations["order"] == order].tolist()
+
     def _advance(self, best: Fitting, order: int, limits: Floats) -> Fitting:
         """Step by step, overtake as many jobs as leaves every order within its limit."""
         p, machine_of = self._p, self._p.options["machine"]
         first, last, release = p.orders[["first", "last", "release"]][order].tolist()
-        choices = p.operations[["options_from", "options_to"]][first : last + 1].tolist()
+        choices = self._choices(order)
         tries = max(2, WORK // (len(p.operations) + 500) // sum(stop - begin for begin, stop in choices))
         others = p.operations["order"] != order
         for number, (begin, stop) in enumerate(choices, first):
@@ -88,7 +117,7 @@ class Inserter:
     def _build(self, wishes: Floats, pinned: Ints) -> Fitting:
         p, pinned = self._p, pinned.astype(np.int64)
         taste = Taste(HASTE, THRIFT, pinned, np.arange(len(p.machines)), len(wishes))
-        excess = build(p, self._nodes, taste, wishes.argsort(kind="stable"), self._placed_to)[0]
-        nodes = self._nodes[: len(wishes)]
-        times = (nodes[name].astype(np.int64) for name in ("option", "start", "end"))
-        return Fitting(wishes, pinned, next(times), next(times), next(times), excess)
+        excess, cost = build(p, self._nodes, taste, wishes.argsort(kind="stable"), self._placed_to)
+        option, start, end = (self._nodes[name][: len(wishes)].astype(np.int64) for name in ("option", "start", "end"))
+        moves = count_moves(p.operations["old_option"], p.operations["old_start"], option, start)
+        return Fitting(wishes, pinned, option, start, end, excess, cost + p.move_cost * moves)

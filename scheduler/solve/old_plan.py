@@ -4,7 +4,7 @@ import numpy as np
 
 from scheduler.plant.schedule import Schedule
 from scheduler.solve.compile import Compiled
-from scheduler.solve.problem import Problem, Timetable
+from scheduler.solve.problem import Ints, Problem, Timetable
 from scheduler.solve.scales import Scales
 
 WORTH_A_MOVE = 600  # seconds of a typical order's delay,
@@ -22,6 +22,11 @@ def timetable_of(compiled: Compiled, schedule: Schedule) -> Timetable:
             option[number] = machines.index(number_of[op.machine], first, stop)
             start[number], end[number] = op.start, op.end
     return Timetable(option, start, end, np.nan, 0)
+
+
+def count_moves(old_option: Ints, old_start: Ints, option: Ints, start: Ints) -> int:
+    """One for each other start, and two for each other machine."""
+    return int(np.where(option != old_option, 2, start != old_start)[old_option >= 0].sum())
 
 
 def anchored(p: Problem, old: Timetable, move_cost: float | None) -> Problem:

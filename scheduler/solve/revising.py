@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from scheduler.solve.budget import Budget, Task
+from scheduler.solve.budget import SLICE, Budget, Task
 from scheduler.solve.first_plans import first_plans
 from scheduler.solve.hub import Hub
 from scheduler.solve.insertion import Inserter
@@ -19,6 +19,7 @@ from scheduler.solve.search import Approach, search_tasks
 
 MOST_INSERTED = 3  # new orders that are fitted in one by one; more are left to the search
 FIRST_ROUND = 0.08  # seconds for 100 operations
+FEWEST_ROUNDS = 6
 GROWTH = 1.15  # from one round to the next
 EXPLORING = 0.7  # of the time; after it all rounds begin from the best
 FIRMNESS, FIRM_SHARE = 2.0, 0.7  # a factor on the move cost, and the share of exploring rounds that use it
@@ -44,6 +45,8 @@ class Reviser:
                 gentle = inserter.without_delay(gentle, index)
             if gentle.end[order["last"]] <= due:
                 order["deadline"] = min(due, order["deadline"])
+            else:
+                fittings.append(inserter.bumping(gentle, index))
             fittings.append(inserter.first(gentle, index))
         repairer = Repairer(p)
         self.firsts = [repairer.timed(one.option, one.start, one.end) for one in (gentle, *fittings)]
@@ -61,9 +64,10 @@ class Reviser:
         # A search finds the plans with fewest moves only if it overrates them at first.
         firm = Hub(p._replace(move_cost=FIRMNESS * p.move_cost), budget, hub.best)
         rng, true, strict = np.random.default_rng(seed), _Tools(hub, *seed, 1), _Tools(firm, *seed, 2)
-        seconds = FIRST_ROUND * len(p.operations) / 100
+        seconds = min(FIRST_ROUND * len(p.operations) / 100, budget.total / FEWEST_ROUNDS)
         for rounds in count(worker):
-            length, heat = min(seconds, budget.left() / 1.5), usual_heat(p) * math.exp(rng.normal(0, 0.3))
+            length, heat = min(seconds, budget.left() / 1.5), math.exp(rng.normal(0, 0.3))
+            heat *= usual_heat(p, length)
             # What is given up for a new order is decided early in a round, so many rounds begin anew.
             exploring = budget.now() < EXPLORING * budget.total
             start = self.firsts[rng.integers(len(self.firsts))] if exploring and rng.random() < 0.5 else hub.best
@@ -91,9 +95,11 @@ class _Tools:
         self.negotiator = Negotiator(hub, self.repairer, *seed, 2)
 
 
-def usual_heat(p: Problem) -> float:
-    """For the start of a polish, in typical costs. It must be able to take a change that moves a chain of steps."""
-    return min(MOST_HEAT, max(LEAST_HEAT, CHAIN * p.move_cost / Scales.of(p).cost))
+def usual_heat(p: Problem, seconds: float) -> float:
+    """For the start of a polish, in typical costs. It must be able to take a change that moves a chain of steps, but
+    should not stir up more than there is time to put back."""
+    heat = min(MOST_HEAT, max(LEAST_HEAT, CHAIN * p.move_cost / Scales.of(p).cost))
+    return heat * min(1.0, max(seconds, SLICE) / (FIRST_ROUND * len(p.operations) / 100))
 
 
 def _terms(p: Problem, rng: np.random.Generator) -> Terms:
