@@ -10,6 +10,7 @@ from scheduler.lagrange.divergence import DivergenceTest, LinearTest, RateTest
 from scheduler.lagrange.level import LevelRule
 
 RATE = 0.09  # for the rate test, per sweep
+ENDLESS = 1e60  # a level that rises so high shows that the rows cannot all be kept
 FEW_PRICES = 12  # up to here the linear test notices divergence soon enough
 
 
@@ -42,7 +43,7 @@ class Coordinator:
         self.ceiling = math.inf  # the cost of the best feasible solution, for the caller to keep up to date
         self.bound, self.best_prices = -math.inf, self.prices
         self.surrogate, self.step, self.iteration = -math.inf, 0.0, 0
-        self.finished = False  # the subproblems' own best solutions fit together, so no step is left to take
+        self.finished = False  # no step is left to take: the subproblems' own best solutions fit together, or never can
         self._record = -math.inf  # the best priced total with no subproblem left to improve
         self.prove()
 
@@ -80,6 +81,9 @@ class Coordinator:
             (surrogate, direction), settled = self._evaluate(), True
         if settled:
             self._note_settled(surrogate)
+        if self.rule.level > ENDLESS:
+            self.finished = True
+            return False
         if dot(direction, direction) < 1e-18:
             if settled:
                 self.prove()

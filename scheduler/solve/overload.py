@@ -1,4 +1,4 @@
-"""Proves that the hard rules cannot all be kept, where that is because the machines lack the time."""
+"""For plants whose hard rules are hard to keep: the same problem with nothing else to think of."""
 
 import math
 
@@ -9,17 +9,30 @@ from scheduler.solve.budget import Task
 from scheduler.solve.grid import make_grid
 from scheduler.solve.hub import Hub
 from scheduler.solve.jobs import JobDecomposition
-from scheduler.solve.problem import NEVER
+from scheduler.solve.problem import NEVER, Problem
 
 SWEEPS, SWEEPS_PER_PROOF = 400, 5
 CELLS = 500_000
 
 
+def _without_costs(p: Problem) -> Problem:
+    orders, options, changeovers = p.orders.copy(), p.options.copy(), p.changeovers.copy()
+    orders["late_rate"] = orders["early_rate"] = options["cost"] = changeovers["cost"] = 0
+    p = p._replace(orders=orders, options=options, changeovers=changeovers)
+    return p._replace(makespan_rate=0.0, sunk_cost=0.0, has_earliness=False)
+
+
+def deadlines_as_due_dates(p: Problem) -> Problem:
+    """Its cost is the seconds by which deadlines are missed."""
+    p = _without_costs(p)
+    bound = p.orders["deadline"] < NEVER
+    p.orders["due"], p.orders["late_rate"], p.orders["deadline"] = p.orders["deadline"] * bound, bound, NEVER
+    return p
+
+
 def seek_overload(hub: Hub) -> Task:
     """With every cost taken away, any valid timetable costs 0. So a bound above 0 shows that there is none."""
-    p = hub.problem
-    p = p._replace(orders=p.orders.copy(), options=p.options.copy(), makespan_rate=0.0, sunk_cost=0.0)
-    p.orders["late_rate"] = p.orders["early_rate"] = p.options["cost"] = 0
+    p = _without_costs(hub.problem)
     limits = np.concatenate([p.orders["deadline"], p.machines["closes"]])
     grid = make_grid(p, min(limits[limits < NEVER].max(initial=0), 2 * hub.best.end.max()), CELLS)
     jobs = JobDecomposition(p, grid, math.inf, 0)

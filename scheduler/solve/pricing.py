@@ -19,6 +19,7 @@ CELLS_PER_SLICE = 2_000_000
 SWEEPS_PER_PROOF = 10
 FEWEST_SWEEPS = 400  # the grid is made coarse enough for these
 PATIENCE = 40  # proofs over which the bound must gain something
+ABSURD = 1000  # a bound so many times the first cost only says that the hard rules cannot be kept
 BRANCHING_CELLS = 1_000_000  # up to here a sweep is quick enough for branching to pay
 
 
@@ -58,7 +59,8 @@ class Pricing:
                 jobs.limit_ends(self._last_end())
                 if self._rules_out(coordinator.prices):
                     return
-            coordinator.prove()
+            if coordinator.prove() > ABSURD * level:
+                return
             self._publish(coordinator)
             self._sweeps += SWEEPS_PER_PROOF
             history.append(hub.rounded(coordinator.bound))

@@ -1,7 +1,10 @@
 """Who does what, and when, in the search for a plant where nothing fails."""
 
+import threading
 from itertools import count, takewhile
 from typing import NamedTuple
+
+import numpy as np
 
 from scheduler.solve.alone import Alone
 from scheduler.solve.budget import Budget, Task
@@ -9,12 +12,12 @@ from scheduler.solve.elite import Elite
 from scheduler.solve.first_plans import first_plans
 from scheduler.solve.hub import Hub
 from scheduler.solve.negotiation import Negotiator, Terms
-from scheduler.solve.overload import seek_overload
+from scheduler.solve.overload import deadlines_as_due_dates, seek_overload
 from scheduler.solve.pricing import Pricing
-from scheduler.solve.problem import Problem
+from scheduler.solve.problem import NEVER, Problem
 from scheduler.solve.recipes import Cookbook
 from scheduler.solve.repair import Repairer
-from scheduler.solve.rolling import Roller, window_orders
+from scheduler.solve.rolling import Roller
 from scheduler.solve.rounds import Rounds
 from scheduler.solve.rule_search import RuleSearch, Settings
 from scheduler.solve.units import unit_task, units_matter
@@ -23,9 +26,10 @@ from scheduler.solve.units import unit_task, units_matter
 PRICES = 0.15  # at most, before the negotiations begin
 MORE_PRICES = 0.2  # of one worker, to raise the bound further
 GLANCE = 0.02  # at job prices, where the units will give the better bound
+BEFORE_RESCUE, RESCUE = 0.2, 0.7  # for deadlines that are still broken by then; the second is of the time left
 LONG_RULE, LONG_WINDOWS = 0.15, 0.88  # where the horizon is long: when the tuning ends, and when the windows do
 
-LONG = 5  # windows in a horizon that counts as long
+LONG = 1400  # operations, from which on a negotiation amid changeovers settles too slowly
 ROUGH = Terms(mild=0.8, harsh=1.2, floor=1, step=0.4, slack=1, decay=0.05, drift=0.3, fineness=4, reach=5)
 
 
@@ -56,11 +60,13 @@ class _Search:
         auto = approach.decomposition == "auto"
         self._by_units = approach.prices and (approach.decomposition == "units" or (auto and units_matter(p)))
         self._by_jobs = approach.prices and approach.decomposition != "units"
-        self._long = len(p.changeovers) > 1 and len(p.operations) > len(p.orders) > LONG * window_orders(p)
+        self._long = len(p.changeovers) > 1 and len(p.operations) > max(LONG, len(p.orders))
         self._cookbook, self._elite = Cookbook(p, approach.prices, approach.polish), Elite()
         hub.proven_by = "units" if self._by_units else "jobs"
         self._priced = not self._by_jobs
         self._settings: Settings | None = None
+        self._for_deadlines: _Search | None = None
+        self._lock = threading.Lock()
 
     def work(self, worker: int) -> Task:
         approach = self._approach
@@ -71,7 +77,29 @@ class _Search:
             yield from self._prove(rounds)
         else:
             yield from self._begin(rounds, worker)
-        yield from rounds.task(making=not self._long)
+        task = rounds.task(making=not self._long)
+        yield from takewhile(lambda _: self._budget.now() < self._seconds(BEFORE_RESCUE), task)
+        if self._hub.best.excess and np.any(self._hub.problem.orders["deadline"] < NEVER):
+            yield from self._rescue(rounds.repairer, worker)
+        yield from task
+
+    def _rescue(self, repairer: Repairer, worker: int) -> Task:
+        """Search with the deadlines as due dates and no other cost, until they are all met."""
+        hub = self._hub
+        with self._lock:
+            if self._for_deadlines is None:
+                p = deadlines_as_due_dates(hub.problem)
+                own = Hub(p, self._budget.part(RESCUE), Repairer(p).timed(*hub.best[:3]))
+                self._for_deadlines = _Search(own, self._approach._replace(decomposition="jobs"))
+        own, offered = self._for_deadlines._hub, None
+        for _ in self._for_deadlines.work(worker):
+            own.budget.note_slice()
+            if own.best is not offered:
+                offered = own.best
+                hub.offer(repairer.timed(*offered[:3]))
+            if not hub.best.excess or own.closed or own.budget.spent():
+                return
+            yield
 
     def _seconds(self, share: float) -> float:
         return share * self._budget.total

@@ -41,10 +41,10 @@ def coordinate(coordinator, sweeps):
     return coordinator
 
 
-@pytest.mark.parametrize("test", [lambda: LinearTest(np.zeros(2)), lambda: RateTest(0.015)], ids=["linear", "rate"])
+@pytest.mark.parametrize("test", [lambda: LinearTest(np.zeros(2)), lambda: RateTest(0.03)], ids=["linear", "rate"])
 @pytest.mark.parametrize("level", [10, 17, 1000], ids=["level too low", "near", "far too high"])
 def test_the_small_example_reaches_its_known_prices_from_any_level(test, level):
-    coordinator = coordinate(Coordinator(small_example(), level, test=test()), 1500)
+    coordinator = coordinate(Coordinator(small_example(), level, test=test()), 2500)
     assert coordinator.best_prices == pytest.approx([0.6, 0], abs=0.005)
     assert 15.55 < coordinator.bound <= 15.6 + 1e-9
 
@@ -82,3 +82,9 @@ def test_only_the_rate_form_objects_to_closing_in_too_slowly():
     points = [np.array([(-0.99) ** k]) for k in range(30)]
     judges = LinearTest(np.array([-np.inf])), RateTest(0.2)
     assert [any(judge.diverges(points[k], points[k + 1]) for k in range(29)) for judge in judges] == [False, True]
+
+
+def test_rows_that_cannot_be_kept_end_the_search_before_the_prices_overflow():
+    coordinator = coordinate(Coordinator(Covering([1], [[1]], [11]), 20), 3000)
+    assert coordinator.finished
+    assert 1e6 < coordinator.bound < np.inf

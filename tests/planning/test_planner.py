@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 import scheduler
-from benchmarks.generate import Recipe, pharma_plant
+from benchmarks.generate import Recipe, job_shop, pharma_plant
 from scheduler.plant.model import Plant
 from tests.plant.sketch import HOUR, attempt, changeover, machine, order, settings, step
 
@@ -97,7 +97,7 @@ def test_a_plant_with_nothing_left_to_do():
     assert (result.cost, result.status, result.dispatch) == (2, "optimal", ())
 
 
-@pytest.mark.parametrize("orders", [12, 170], ids=["rounds", "windows"])
+@pytest.mark.parametrize("orders", [12, 320], ids=["rounds", "windows"])
 @pytest.mark.parametrize("options", [{}, {"method": "none"}, {"polish": False}], ids=["default", "none", "no polish"])
 def test_a_seed_and_iterations_repeat_a_run(orders, options):
     plant = pharma_plant(Recipe(orders))
@@ -111,3 +111,11 @@ def test_two_workers_give_a_valid_plan_and_a_record_that_only_improves():
     assert not result.violations
     assert result.convergence[-1].cost == pytest.approx(result.cost)
     assert all(a.cost >= b.cost and a.lower_bound <= b.lower_bound for a, b in pairwise(result.convergence))
+
+
+def test_deadlines_that_only_a_good_plan_meets_are_met():
+    plant = job_shop(Recipe(30))
+    ends = scheduler.plan(plant, iterations=100, workers=1, seed=9).ends
+    orders = [row.model_copy(update={"due": None, "deadline": ends[row.name] + HOUR}) for row in plant.orders]
+    result = scheduler.plan(plant.replace(orders=orders), iterations=200, workers=1)
+    assert (result.convergence[0].cost, result.violations) == (None, ())
