@@ -21,7 +21,8 @@ def plan(
         Option(metavar="SECONDS", help="For the whole command. [default: 30, or less once nothing improves]"),
     ] = None,
     iterations: Annotated[
-        int | None, Option(metavar="N", help="Stop after N rounds of search. With --workers 1, a run repeats exactly.")
+        int | None,
+        Option(metavar="N", help="Search for N slices of about 10 ms. With --workers 1, a run repeats exactly."),
     ] = None,
     seed: Annotated[int | None, Option(metavar="N", help="Another seed gives another search. [default: 1]")] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Cores to use. [default: all]")] = None,

@@ -12,7 +12,7 @@ class Options(BaseModel):
 
     # With neither limit, a run takes DEFAULT_TIME_LIMIT at most, and stops sooner once nothing improves.
     time_limit: float | None = Field(default=None, gt=0)
-    # Paces the run by rounds of work instead of the clock, so that one worker and a seed repeat it exactly.
+    # Paces the run by slices of work instead of the clock, so that one worker and a seed repeat it exactly.
     iterations: int | None = Field(default=None, ge=1)
     seed: int = Field(default=1, ge=0)
     workers: int | None = Field(default=None, ge=1, le=256)  # None: one per core

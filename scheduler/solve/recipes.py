@@ -7,6 +7,7 @@ import numpy as np
 
 from scheduler.solve.negotiation import Terms
 from scheduler.solve.problem import NEVER, Problem
+from scheduler.solve.units import units_matter
 
 # Where the first round's terms differ from the defaults.
 AMID_CHANGEOVERS = {"mild": 0.3, "harsh": 1.5, "floor": 0.8, "step": 0.35, "slack": 1.1, "decay": 0.09, "drift": 0.1}
@@ -22,6 +23,11 @@ class Recipe(NamedTuple):
     polish_heat: float = 1.0
 
 
+def has_campaigns(p: Problem) -> bool:
+    """Whether changeovers weigh enough to shape the search."""
+    return len(p.changeovers) > 1 and units_matter(p)
+
+
 def led_by_makespan(p: Problem) -> bool:
     return bool(p.makespan_rate > p.orders["late_rate"].mean())
 
@@ -30,7 +36,7 @@ class Cookbook:
     """The workers share one."""
 
     def __init__(self, p: Problem, prices: bool, polish: bool) -> None:
-        changeovers = len(p.changeovers) > 1
+        changeovers = has_campaigns(p)
         terms = Terms(**AMID_CHANGEOVERS, warmth=0.5, reach=6) if changeovers else Terms()
         if led_by_makespan(p):
             terms = terms._replace(**FOR_BOTH if changeovers else FOR_MAKESPAN)

@@ -10,7 +10,7 @@ from scheduler.solve.hub import Hub
 from scheduler.solve.negotiation import Negotiator
 from scheduler.solve.polish import Polisher
 from scheduler.solve.problem import Timetable
-from scheduler.solve.recipes import Cookbook, led_by_makespan
+from scheduler.solve.recipes import Cookbook, has_campaigns, led_by_makespan
 from scheduler.solve.repair import DEPTH, Repairer
 from scheduler.solve.rule_search import RuleSearch, Settings
 
@@ -29,7 +29,7 @@ class Rounds:
         self._rng, self.repairer = np.random.default_rng(seed), Repairer(p)
         self._negotiator = Negotiator(hub, self.repairer, *seed, 1)
         self.polisher = Polisher(hub, self.repairer, *seed, 2)
-        self._campaigns = len(p.changeovers) > 1
+        self._campaigns = has_campaigns(p)
         # With no campaigns to break up, letting the builder close the gaps reaches further than moving operations.
         self._by_list = not self._campaigns and len(p.operations) <= SMALL and not led_by_makespan(p)
         self._heat = 0.15 if led_by_makespan(p) else 1.0 if self._campaigns else 0.3

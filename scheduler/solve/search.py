@@ -15,7 +15,7 @@ from scheduler.solve.negotiation import Negotiator, Terms
 from scheduler.solve.overload import deadlines_as_due_dates, seek_overload
 from scheduler.solve.pricing import Pricing
 from scheduler.solve.problem import NEVER, Problem
-from scheduler.solve.recipes import Cookbook
+from scheduler.solve.recipes import Cookbook, has_campaigns
 from scheduler.solve.repair import Repairer
 from scheduler.solve.rolling import Roller
 from scheduler.solve.rounds import Rounds
@@ -60,7 +60,7 @@ class _Search:
         auto = approach.decomposition == "auto"
         self._by_units = approach.prices and (approach.decomposition == "units" or (auto and units_matter(p)))
         self._by_jobs = approach.prices and approach.decomposition != "units"
-        self._long = len(p.changeovers) > 1 and len(p.operations) > max(LONG, len(p.orders))
+        self._long = has_campaigns(p) and len(p.operations) > max(LONG, len(p.orders))
         self._cookbook, self._elite = Cookbook(p, approach.prices, approach.polish), Elite()
         hub.proven_by = "units" if self._by_units else "jobs"
         self._priced = not self._by_jobs
