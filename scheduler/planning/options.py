@@ -19,5 +19,5 @@ class Options(BaseModel):
     method: Literal["slblr", "none"] = "slblr"
     decomposition: Literal["auto", "jobs", "units"] = "auto"
     polish: bool = True
-    # What moving one step of an earlier plan must save. None: ten minutes of a typical order's delay.
+    # What moving one step of an earlier plan must save. None: three minutes of a typical order's delay.
     move_cost: float | None = Field(default=None, ge=0, le=1e12)

@@ -21,6 +21,7 @@ from scheduler.solve.floor.shop import Shop
 from scheduler.solve.floor.simulator import Simulator
 from scheduler.solve.floor.state import LARGEST_VALUE
 from scheduler.solve.floor.tuning import Tuning
+from scheduler.solve.old_plan import trouble
 from scheduler.solve.problem import Problem, Records, Timetable
 
 TUNING = 0.7  # of the time that is left after the first contest
@@ -100,7 +101,9 @@ class _Judge:
         thawed, excess = [not leeway.keeps_frozen(one) for one in timetables], [one.excess for one in timetables]
         late = [np.sum(one.end[self._promised["last"]] > self._promised["due"] + 0.5) for one in timetables]
         idle = self._harmless & (moves > moves[0]) & (cost >= (1 - WORTH_IT) * cost[0])
-        best = np.lexsort((score + leeway.move_cost * moves, idle, late, excess, thawed))[0]
+        best = np.lexsort(
+            (score + [trouble(leeway.problem, count) for count in moves.tolist()], idle, late, excess, thawed)
+        )[0]
         self.cost, self.last_end = float(cost[best]), float(last_end[best])
         return stories[best]
 

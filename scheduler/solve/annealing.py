@@ -41,7 +41,7 @@ class Walk(NamedTuple):
 def _keep_if_best(p: Problem, b: Board, w: Walk) -> bool:
     tally, best = b.tally[0], w.best[0]
     cost = tally.cost + tally.closing + p.sunk_cost
-    trouble = p.move_cost * tally.moves
+    trouble = p.move_cost * tally.moves + tally.surcharge
     loss = cost + trouble - best.cost - best.trouble
     if tally.excess != best.excess:
         better = tally.excess < best.excess

@@ -11,7 +11,7 @@ import numpy as np
 from scheduler.solve.builder import Taste, build
 from scheduler.solve.first_plans import wanted_ends
 from scheduler.solve.lanes import empty_lanes
-from scheduler.solve.old_plan import count_moves
+from scheduler.solve.old_plan import count_moves, trouble
 from scheduler.solve.problem import NEVER, Floats, Ints, Problem
 
 WORK = 2_000_000  # operations placed in all the trials for one order
@@ -120,4 +120,4 @@ class Inserter:
         excess, cost = build(p, self._nodes, taste, wishes.argsort(kind="stable"), self._placed_to)
         option, start, end = (self._nodes[name][: len(wishes)].astype(np.int64) for name in ("option", "start", "end"))
         moves = count_moves(p.operations["old_option"], p.operations["old_start"], option, start)
-        return Fitting(wishes, pinned, option, start, end, excess, cost + p.move_cost * moves)
+        return Fitting(wishes, pinned, option, start, end, excess, cost + trouble(p, moves))

@@ -4,12 +4,13 @@ import numpy as np
 
 from scheduler.plant.schedule import Schedule
 from scheduler.solve.compile import Compiled
-from scheduler.solve.problem import Ints, Problem, Timetable
+from scheduler.solve.problem import SURCHARGE, Ints, Problem, Timetable
 from scheduler.solve.scales import Scales
 
-WORTH_A_MOVE = 600  # seconds of a typical order's delay,
-USUAL_RANGE = 0.02, 0.12  # but within these shares of a typical decision's cost, for very long or short steps
-LEAST_MOVE_COST = 1e-6  # of that cost: even where moves are free, one that gains nothing is not made
+WORTH_A_MOVE = 180  # seconds of a typical order's delay,
+USUAL_RANGE = 0.005, 0.04  # but within these shares of a typical decision's cost, for very long or short steps
+ALLOWANCE, LEAST_ALLOWANCE = 0.4, 20  # moves with no surcharge: as a share of the operations, and in any case
+LEAST_MOVE_COST = 1e-6  # of a decision: even where moves are free, one that gains nothing is not made
 
 
 def timetable_of(compiled: Compiled, schedule: Schedule) -> Timetable:
@@ -29,6 +30,10 @@ def count_moves(old_option: Ints, old_start: Ints, option: Ints, start: Ints) ->
     return int(np.where(option != old_option, 2, start != old_start)[old_option >= 0].sum())
 
 
+def trouble(p: Problem, moves: int) -> float:
+    return p.move_cost * (moves + SURCHARGE * max(0, moves - p.move_allowance))
+
+
 def anchored(p: Problem, old: Timetable, move_cost: float | None) -> Problem:
     """The problem in which leaving the old places costs something."""
     operations, machines, scales = p.operations.copy(), p.machines.copy(), Scales.of(p)
@@ -37,4 +42,5 @@ def anchored(p: Problem, old: Timetable, move_cost: float | None) -> Problem:
     if move_cost is None:
         move_cost = min(max(WORTH_A_MOVE * scales.rate, USUAL_RANGE[0] * scales.cost), USUAL_RANGE[1] * scales.cost)
     move_cost = float(max(move_cost, LEAST_MOVE_COST * scales.cost))
-    return p._replace(operations=operations, machines=machines, move_cost=move_cost)
+    allowance = max(LEAST_ALLOWANCE, int(ALLOWANCE * np.sum(old.option >= 0)))
+    return p._replace(operations=operations, machines=machines, move_cost=move_cost, move_allowance=allowance)

@@ -10,6 +10,7 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 NEVER = 1 << 50  # later than any instant, and small enough to add to
+SURCHARGE = 3  # a few moves are a phone call, but many are a new plan
 
 
 def record(**fields: str) -> np.dtype[Any]:
@@ -87,6 +88,7 @@ class Problem(NamedTuple):
     recovery: float  # seconds; 0 if a new attempt can follow a failure at once
     has_earliness: bool
     move_cost: float = 0.0  # steers the search away from changing the old plan, and is no part of the cost
+    move_allowance: int = 0  # moves beyond so many cost SURCHARGE times more
 
 
 class Timetable(NamedTuple):

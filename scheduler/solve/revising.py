@@ -11,7 +11,7 @@ from scheduler.solve.hub import Hub
 from scheduler.solve.insertion import Inserter
 from scheduler.solve.negotiation import Negotiator, Terms
 from scheduler.solve.polish import Polisher
-from scheduler.solve.problem import Problem, Timetable
+from scheduler.solve.problem import NEVER, Problem, Timetable
 from scheduler.solve.recipes import Cookbook
 from scheduler.solve.repair import Repairer
 from scheduler.solve.scales import Scales
@@ -21,9 +21,10 @@ MOST_INSERTED = 3  # new orders that are fitted in one by one; more are left to 
 FIRST_ROUND = 0.08  # seconds for 100 operations
 FEWEST_ROUNDS = 6
 GROWTH = 1.15  # from one round to the next
-EXPLORING = 0.7  # of the time; after it all rounds begin from the best
-FIRMNESS, FIRM_SHARE = 2.0, 0.7  # a factor on the move cost, and the share of exploring rounds that use it
-CHAIN = 9  # moves
+EXPLORING = 0.7  # of the time
+FIRMNESS = 1.0, 4.0  # factors on the move cost
+FIRM_SHARE = 0.15, 0.8  # of the rounds, while the lax best is within the allowance, and once it is not
+CHAIN = 10  # moves
 LEAST_HEAT, MOST_HEAT = 0.2, 2.0
 COOLING = 0.3  # of the heat, by the end of a polish
 
@@ -52,36 +53,48 @@ class Reviser:
         self.firsts = [repairer.timed(one.option, one.start, one.end) for one in (gentle, *fittings)]
         self.modest = self.firsts[0]
         self.hub = Hub(p, budget, min(*self.firsts, *first_plans(p, repairer), key=lambda timetable: timetable.rank))
+        # The way to a cheaper plan leads through plans with too many moves, and the fewest moves are found only by
+        # overrating them. So the best timetables are kept for a lax and a firm move cost, with no surcharge.
+        rungs = (p._replace(move_cost=factor * p.move_cost, move_allowance=NEVER) for factor in FIRMNESS)
+        self._ladder = [Hub(rung, budget, Repairer(rung).timed(*self.hub.best[:3])) for rung in rungs]
         self._offers: list[Timetable] = []
 
     def consider(self, timetable: Timetable) -> None:
         """Have a worker bring a timetable that ignores the old plan as close to it as pays."""
+        self.hub.offer(Repairer(self.hub.problem).timed(*timetable[:3]))
         self._offers.append(timetable)
 
     def task(self, approach: Approach, worker: int) -> Task:
         """Until the time is up."""
         hub, p, budget, seed = self.hub, self.hub.problem, self.hub.budget, (approach.seed, worker, 3)
-        # A search finds the plans with fewest moves only if it overrates them at first.
-        firm = Hub(p._replace(move_cost=FIRMNESS * p.move_cost), budget, hub.best)
-        rng, true, strict = np.random.default_rng(seed), _Tools(hub, *seed, 1), _Tools(firm, *seed, 2)
+        rng = np.random.default_rng(seed)
+        true, *rungs = (_Tools(one, *seed, number) for number, one in enumerate((hub, *self._ladder)))
         seconds = min(FIRST_ROUND * len(p.operations) / 100, budget.total / FEWEST_ROUNDS)
-        for rounds in count(worker):
-            length, heat = min(seconds, budget.left() / 1.5), math.exp(rng.normal(0, 0.3))
-            heat *= usual_heat(p, length)
-            # What is given up for a new order is decided early in a round, so many rounds begin anew.
-            exploring = budget.now() < EXPLORING * budget.total
-            start = self.firsts[rng.integers(len(self.firsts))] if exploring and rng.random() < 0.5 else hub.best
-            tools, firm.prices = strict if exploring and rng.random() < FIRM_SHARE else true, hub.prices
-            if worker == 0 and self._offers:
-                start = self._offers.pop()
-            elif approach.prices and (rounds % 2 or not approach.polish):
+        for turn in count(worker):
+            length, negotiate = min(seconds, budget.left() / 1.25), turn % 2 or not approach.polish
+            # Whatever has more moves than the allowance must lose them before it is of use.
+            crowded = self._ladder[0].best.trouble > self._ladder[0].problem.move_cost * p.move_allowance
+            tools = rungs[rng.random() < FIRM_SHARE[crowded]]
+            start = self._ladder[0].best if rng.random() < 0.5 else tools.hub.best
+            if self._offers and worker == 0:
+                start, negotiate = self._offers.pop(), False
+            elif budget.now() < EXPLORING * budget.total:
+                # What is given up for a new order is decided early in a round, so many rounds begin anew.
+                start = self.firsts[rng.integers(len(self.firsts))] if turn > 1 and rng.random() < 0.5 else start
+            elif crowded and rng.random() < 0.5:
+                tools, start = true, hub.best
+            tools.hub.prices, heat = hub.prices, usual_heat(tools.hub.problem, length) * math.exp(rng.normal(0, 0.3))
+            if approach.prices and negotiate:
                 yield from tools.negotiator.task(length / 2, _terms(p, rng), start)
                 start, length = tools.negotiator.result, length / 2
             if approach.polish:
                 yield from tools.polisher.sequences(start, length, heat, COOLING * heat)
-                yield from true.polisher.sequences(tools.polisher.result, length / 4, COOLING * heat, COOLING**3 * heat)
-                start = true.polisher.result
-            hub.offer(true.repairer.timed(*start[:3]))
+                yield from tools.polisher.sequences(
+                    tools.polisher.result, length / 4, COOLING * heat, COOLING**3 * heat
+                )
+                start = tools.polisher.result
+            for each in (true, *rungs):
+                each.hub.offer(each.repairer.timed(*start[:3]))
             if budget.left() <= 0 or not (approach.prices or approach.polish):
                 return
             seconds *= GROWTH
@@ -90,7 +103,7 @@ class Reviser:
 
 class _Tools:
     def __init__(self, hub: Hub, *seed: int) -> None:
-        self.repairer = Repairer(hub.problem)
+        self.hub, self.repairer = hub, Repairer(hub.problem)
         self.polisher = Polisher(hub, self.repairer, *seed, 1)
         self.negotiator = Negotiator(hub, self.repairer, *seed, 2)
 

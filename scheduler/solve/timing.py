@@ -12,17 +12,18 @@ from numpy.typing import NDArray
 from scheduler.compiling import inline, inner
 from scheduler.solve.holding_back import hold_back
 from scheduler.solve.lanes import link, machine_ready, order_ready, stays_until, unlink
-from scheduler.solve.problem import Floats, Ints, Problem, Records, record
+from scheduler.solve.problem import SURCHARGE, Floats, Ints, Problem, Records, record
 from scheduler.solve.rules import Record, changeover, holds, lateness_cost, moves_of, overrun, run, start_to_reach
 
 NUDGES = 12  # how often one change may hold a step back, before its hold time counts as broken
-LEEWAY = 3  # moves that a change may yet undo further on, which the flows know nothing of
+LEEWAY = 6  # moves that a change may yet undo further on, which the flows know nothing of
 
 TALLY = record(
     cost="f8",  # sums over the nodes
     lure="f8",
     excess="i8",
     moves="i8",
+    surcharge="f8",  # on the moves beyond the allowance
     closing="f8",  # makespan and earliness, which belong to no single node
     makespan="i8",
     penalty="f8",  # cost per second of excess
@@ -278,13 +279,14 @@ def retime(p: Problem, b: Board, limit: float) -> bool:
         earliness, makespan = hold_back(p, b.nodes, b.sequence, b.held_back, makespan)
         tally.work += count // 4
     tally.closing, tally.makespan = earliness + p.makespan_rate * makespan, makespan
+    tally.surcharge = SURCHARGE * p.move_cost * max(0, tally.moves - p.move_allowance)
     return True
 
 
 @inline
 def objective(tally: Record) -> float:
     """What the search lowers: the cost, with the lures and a penalty on broken rules."""
-    return tally.cost + tally.closing + tally.lure + tally.penalty * tally.excess
+    return tally.cost + tally.closing + tally.lure + tally.surcharge + tally.penalty * tally.excess
 
 
 @inner
