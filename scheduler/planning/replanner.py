@@ -34,7 +34,7 @@ from scheduler.solve.search import Approach, open_hub
 from scheduler.solve.tidying import tidy
 
 # Shares of the time.
-PROVING = 0.5  # of one worker; half that if it is the only one
+PROVING = 0.4  # of one worker; half that if it is the only one
 TIMETABLE = 0.2  # where steps can fail, before the dispatch list has its turn
 
 

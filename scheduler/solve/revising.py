@@ -30,7 +30,7 @@ COOLING = 0.3  # of the heat, by the end of a polish
 
 
 class Reviser:
-    """`modest` is the old plan with the least done to it, and `hub.best` the best so far.
+    """`firsts` are the ways to start, from the one with the least done to the old plan. `hub.best` is the best.
 
     A new order that can be on time without delaying another is held to that in `hub.problem`, by a deadline.
     """
@@ -51,12 +51,11 @@ class Reviser:
             fittings.append(inserter.first(gentle, index))
         repairer = Repairer(p)
         self.firsts = [repairer.timed(one.option, one.start, one.end) for one in (gentle, *fittings)]
-        self.modest = self.firsts[0]
         self.hub = Hub(p, budget, min(*self.firsts, *first_plans(p, repairer), key=lambda timetable: timetable.rank))
         # The way to a cheaper plan leads through plans with too many moves, and the fewest moves are found only by
         # overrating them. So the best timetables are kept for a lax and a firm move cost, with no surcharge.
-        rungs = (p._replace(move_cost=factor * p.move_cost, move_allowance=NEVER) for factor in FIRMNESS)
-        self._ladder = [Hub(rung, budget, Repairer(rung).timed(*self.hub.best[:3])) for rung in rungs]
+        problems = (p._replace(move_cost=factor * p.move_cost, move_allowance=NEVER) for factor in FIRMNESS)
+        self._lax, self._firm = (Hub(one, budget, Repairer(one).timed(*self.hub.best[:3])) for one in problems)
         self._offers: list[Timetable] = []
 
     def consider(self, timetable: Timetable) -> None:
@@ -68,14 +67,14 @@ class Reviser:
         """Until the time is up."""
         hub, p, budget, seed = self.hub, self.hub.problem, self.hub.budget, (approach.seed, worker, 3)
         rng = np.random.default_rng(seed)
-        true, *rungs = (_Tools(one, *seed, number) for number, one in enumerate((hub, *self._ladder)))
+        true, lax, firm = (_Tools(one, *seed, number) for number, one in enumerate((hub, self._lax, self._firm)))
         seconds = min(FIRST_ROUND * len(p.operations) / 100, budget.total / FEWEST_ROUNDS)
         for turn in count(worker):
             length, negotiate = min(seconds, budget.left() / 1.25), turn % 2 or not approach.polish
             # Whatever has more moves than the allowance must lose them before it is of use.
-            crowded = self._ladder[0].best.trouble > self._ladder[0].problem.move_cost * p.move_allowance
-            tools = rungs[rng.random() < FIRM_SHARE[crowded]]
-            start = self._ladder[0].best if rng.random() < 0.5 else tools.hub.best
+            crowded = lax.hub.best.trouble > lax.hub.problem.move_cost * p.move_allowance
+            tools = firm if rng.random() < FIRM_SHARE[crowded] else lax
+            start = lax.hub.best if rng.random() < 0.5 else tools.hub.best
             if self._offers and worker == 0:
                 start, negotiate = self._offers.pop(), False
             elif budget.now() < EXPLORING * budget.total:
@@ -93,7 +92,7 @@ class Reviser:
                     tools.polisher.result, length / 4, COOLING * heat, COOLING**3 * heat
                 )
                 start = tools.polisher.result
-            for each in (true, *rungs):
+            for each in (true, lax, firm):
                 each.hub.offer(each.repairer.timed(*start[:3]))
             if budget.left() <= 0 or not (approach.prices or approach.polish):
                 return
