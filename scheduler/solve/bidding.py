@@ -9,7 +9,7 @@ import numpy as np
 
 from scheduler.compiling import inline, inner, kernel
 from scheduler.solve.chance import Dice, uniform
-from scheduler.solve.problem import Floats, Ints, Problem, Records, record
+from scheduler.solve.problem import Floats, Problem, Records, record
 from scheduler.solve.rules import Record
 from scheduler.solve.sketch import FAR, Sketch, Slots
 
@@ -261,62 +261,17 @@ def _bid(p: Problem, s: Sketch, m: Market, index: int, penalty: float, radius: i
             start = _next_start(m, k + 1, m.bids[number + 1], way, s.when[way.pool, bid.at + way.work - 1] + 1)
 
 
-@kernel
-def take_turns(p: Problem, s: Sketch, m: Market, orders: Ints, penalty: float, radius: int, leaps: float) -> None:
-    """Each of the orders bids anew. With the chance `leaps` it looks eight times as far."""
-    for index in orders:
-        for sign in (-1, 1):
-            if sign > 0:
-                _bid(p, s, m, index, penalty, 8 * radius if uniform(m.dice) < leaps else radius)
-            for number in range(p.orders[index].first, p.orders[index].last + 1):
-                _book(s, m, number, sign)
+@inline
+def take_turn(p: Problem, s: Sketch, m: Market, index: int, penalty: float, radius: int) -> None:
+    """The order gives up its places, and bids anew."""
+    for sign in (-1, 1):
+        if sign > 0:
+            _bid(p, s, m, index, penalty, radius)
+        for number in range(p.orders[index].first, p.orders[index].last + 1):
+            _book(s, m, number, sign)
 
 
 @kernel
 def book_all(p: Problem, s: Sketch, m: Market) -> None:
     for number in range(len(p.operations)):
         _book(s, m, number, 1)
-
-
-@kernel
-def move_prices(p: Problem, s: Sketch, m: Market, anchor: Floats, step: float, slack: float, decay: float) -> int:
-    """Raise the price of overbooked slots, and lower that of idle ones as if they had at most `slack` to spare. All
-    prices drift back toward `anchor`. Returns the overbooking in slots."""
-    overbooked = 0
-    for index, pool in enumerate(s.pools):
-        load, price = m.load[index], m.price[index]
-        if pool.sequenced:
-            for slot in range(pool.size):
-                load[slot] = 0
-            earlier = p.options[p.machines[pool.machine].initial]
-            for number in m.lanes[pool.lane_from : pool.lane_from + pool.jobs]:
-                bid, option = m.bids[number], p.options[m.bids[number].option]
-                for slot in range(max(0, bid.at - s.changeover[entry(earlier, option)]), bid.at + bid.work):
-                    load[slot] += 1
-                earlier = option
-        total = 0.0
-        for slot in range(pool.size):
-            over = load[slot] - s.capacity[index, slot]
-            overbooked += max(0, over)
-            price[slot] = (
-                max(0.0, price[slot] + step * m.stake[index, slot] * max(over, -slack)) * (1 - decay)
-                + decay * anchor[index, slot]
-            )
-            total += price[slot]
-            m.paid[index, slot + 1] = total
-    return overbooked
-
-
-@kernel
-def set_stakes(s: Sketch, m: Market, floor: float, radius: int) -> None:
-    """Mostly the pool's mean price within `radius`, so that dear and cheap stretches settle at the same pace."""
-    spent, used = 0.0, 1
-    for index, pool in enumerate(s.pools):
-        for slot in range(pool.size):
-            spent, used = spent + m.price[index, slot] * m.load[index, slot], used + m.load[index, slot]
-    for index, pool in enumerate(s.pools):
-        for slot in range(pool.size):
-            low, high = max(0, slot - radius), min(pool.size, slot + radius + 1)
-            m.stake[index, slot] = (
-                floor + 0.2 * spent / used + 0.8 * (m.paid[index, high] - m.paid[index, low]) / (high - low)
-            )

@@ -6,11 +6,12 @@ repair has less and less to spoil.
 """
 
 import math
+from itertools import chain, repeat, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.solve.bidding import MOST_WAYS, Market, move_prices, set_stakes, take_turns
+from scheduler.solve.bidding import MOST_WAYS, Market
 from scheduler.solve.budget import Task
 from scheduler.solve.chance import new_dice
 from scheduler.solve.hub import Hub, SlotPrices
@@ -18,10 +19,10 @@ from scheduler.solve.market import book_timetable, new_market, off_sketch, onto_
 from scheduler.solve.problem import Timetable
 from scheduler.solve.repair import Repairer
 from scheduler.solve.sketch import Sketch
+from scheduler.solve.trading import PACE, trade
 
 CELLS_PER_SLICE = 2_500_000
-SWEEPS_PER_REPAIR, SWEEPS_PER_STAKE = 3, 5
-LEAPS = 0.1  # the share of bids that look further than `reach`
+SWEEPS_PER_REPAIR = 3
 
 
 class Terms(NamedTuple):
@@ -58,37 +59,41 @@ class Negotiator:
         market.aims["late_rate"] *= np.exp(self._rng.normal(0, terms.whim, len(p.orders)))
         if start is not None:
             book_timetable(p, sketch, market, start)
-        floor = terms.floor * scales.cost / scales.work * sketch.slot
-        radius, slots = math.ceil(terms.reach * scales.work / sketch.slot), sketch.when.shape[1]
-        cells = int(np.minimum(market.bids["ways"], MOST_WAYS + 1).sum()) * (30 + min(3 * radius, slots))
-        self.result, work = hub.best._replace(excess=np.iinfo(np.int64).max), 0.0
-        for sweep, passed in enumerate(hub.budget.lasting(seconds)):
-            if sweep % SWEEPS_PER_STAKE == 0:
-                anchor += terms.drift * (market.price - anchor)
-                set_stakes(sketch, market, floor, radius // 2)
-                self._aim(sketch, market, terms.squeeze)
-            penalty, turns = terms.mild * (terms.harsh / terms.mild) ** passed, self._rng.permutation(len(p.orders))
+        paces, turns = np.zeros(1, PACE), np.arange(len(p.orders))
+        pace, radius, slots = paces[0], math.ceil(terms.reach * scales.work / sketch.slot), sketch.when.shape[1]
+        pace["radius"], pace["floor"] = radius, terms.floor * scales.cost / scales.work * sketch.slot
+        for name in ("step", "slack", "decay", "drift"):
+            pace[name] = getattr(terms, name)
+        ways = np.minimum(market.bids["ways"], MOST_WAYS + 1).sum() / len(turns)
+        self.result, work, repaired = hub.best._replace(excess=np.iinfo(np.int64).max), 0.0, 0
+        self._aim(sketch, market, terms.squeeze)
+        for passed in chain(hub.budget.lasting(seconds), takewhile(lambda _: not pace["sweep"], repeat(1.0))):
+            pace["penalty"] = terms.mild * (terms.harsh / terms.mild) ** passed
             # An order that has no place yet looks at every slot.
-            effort = cells * (1 if sweep or start is not None else 1 + slots / (3 * radius))
-            batches = min(len(turns), math.ceil(effort / CELLS_PER_SLICE))
-            for batch in range(batches):
-                take_turns(p, sketch, market, turns[batch::batches].copy(), penalty, radius, LEAPS)
-                if (work := work + effort / batches + CELLS_PER_SLICE / 100) >= CELLS_PER_SLICE:
-                    work = 0
-                    yield
-            overbooked = move_prices(p, sketch, market, anchor, terms.step * penalty, terms.slack, terms.decay)
-            if sweep % (SWEEPS_PER_REPAIR * (3 if passed < 0.25 else 1)) == 0 or not overbooked:
-                self._repair(market)
+            cells = ways * (30 + (min(3 * radius, slots) if pace["sweep"] or start is not None else slots))
+            sweeps = SWEEPS_PER_REPAIR * (3 if passed < 0.25 else 1)
+            bids = min(math.ceil(CELLS_PER_SLICE / cells), sweeps * len(turns))
+            trade(p, sketch, market, anchor, turns, paces, bids)
+            if pace["sweep"] >= repaired + sweeps:
+                repaired = int(pace["sweep"])
+                if self._repair(market):
+                    self._aim(sketch, market, terms.squeeze)
+            if (work := work + bids * cells + CELLS_PER_SLICE / 50) >= CELLS_PER_SLICE:
+                work = 0
+                yield
         self._repair(market)
         self.prices = off_sketch(p, sketch, anchor)
 
-    def _repair(self, market: Market) -> None:
+    def _repair(self, market: Market) -> bool:
+        """True if that gave a better `result`."""
         bids = market.bids
         self._repairer.let_stay(bids["start"] >= bids["home"] - 1)  # one slot may be only the sketch's rounding
         rank = self._repairer.attempt(bids["start"] + 0.5 * self._rng.random() * bids["work"], bids["pool"])
         if rank < self.result.rank and (timetable := self._repairer.latest()).rank < self.result.rank:
             self.result = timetable
             self._hub.offer(timetable)
+            return True
+        return False
 
     def _aim(self, sketch: Sketch, market: Market, squeeze: float) -> None:
         market.aims["target"] = (1 - squeeze) * (int(self._hub.best.end.max()) - sketch.origin) / sketch.slot

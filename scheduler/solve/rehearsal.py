@@ -7,7 +7,6 @@ import numpy as np
 from scheduler.plant.model import Order, Plant, Routing
 from scheduler.solve import floor, units
 from scheduler.solve.alone import Alone
-from scheduler.solve.bidding import move_prices, set_stakes, take_turns
 from scheduler.solve.budget import Budget
 from scheduler.solve.chance import new_dice
 from scheduler.solve.compile import compile_plant
@@ -22,6 +21,7 @@ from scheduler.solve.scales import Scales
 from scheduler.solve.search import open_hub
 from scheduler.solve.sketch import make_sketch
 from scheduler.solve.tidying import tidy
+from scheduler.solve.trading import PACE, trade
 
 
 def _problem() -> Problem:
@@ -52,9 +52,7 @@ def _prices() -> None:
     sketch = make_sketch(p, 600, 60)
     anchor = onto_sketch(p, sketch, None)
     market = new_market(p, Scales.of(p), sketch, anchor, new_dice(0))
-    set_stakes(sketch, market, 1.0, 1)
-    take_turns(p, sketch, market, np.arange(len(p.orders)), 1.0, 1, 0.0)
-    move_prices(p, sketch, market, anchor, 0.1, 1.0, 0.0)
+    trade(p, sketch, market, anchor, np.arange(len(p.orders)), np.zeros(1, PACE), 0)
 
 
 # Two shares that take about equally long, for two processes.

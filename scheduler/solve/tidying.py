@@ -9,25 +9,35 @@ from scheduler.solve.repair import Repairer
 FAINT = 1e-7  # of the typical cost: far too little to outweigh any true cost
 WORK_PER_OPERATION = 3000
 PASSES = 3
-MOST_WORK = 3_000_000
+MOST_WORK = 2_000_000
+MOST_PACKINGS, PACKED_OPERATIONS = 25, 8000  # in one pass
 
 
 def tidy(p: Problem, timetable: Timetable, search: bool = True) -> Timetable:
     """Never ranks worse than it did. Its times are final: early orders are held back. Without `search`, that is all."""
-    annealer, repairer = Annealer(p, 0), Repairer(p)
+    annealer, repairer, rng = Annealer(p, 0), Repairer(p), np.random.default_rng(0)
     tally, unit = annealer.tally, repairer.scales.cost / repairer.scales.work
     tally["penalty"], tally["pull"], tally["thrift"] = 1e5 * unit, FAINT * unit, 10 * FAINT * unit
     for _ in range(PASSES if search else 0):
         annealer.start_from(*timetable[:3])
         annealer.run(0.0, min(MOST_WORK, WORK_PER_OPERATION * len(p.operations)) // PASSES)
         timetable = min(annealer.best(), timetable, key=lambda one: one.rank)
-        # Work that waits while a machine has a gap for it may change no end, but a planner would ask why it waits.
-        packed = repairer.repair(
-            timetable.start.astype(float), repairer.pool_of[p.options["machine"][timetable.option]]
-        )
-        if packed.rank <= timetable.rank and _changeover_time(p, packed) <= _changeover_time(p, timetable):
-            timetable = packed
+        timetable = _packed(p, repairer, timetable, rng)
     return annealer.final(timetable)
+
+
+def _packed(p: Problem, repairer: Repairer, timetable: Timetable, rng: np.random.Generator) -> Timetable:
+    """Work that waits while a machine has a gap for it may change no order's end, but a planner would ask why."""
+    for attempt in range(1 + min(MOST_PACKINGS, PACKED_OPERATIONS // len(p.operations))):
+        pools = repairer.pool_of[p.options["machine"][timetable.option]]
+        pools[rng.random(len(pools)) < (0.1 if attempt else 0)] = -1
+        packed = repairer.repair(timetable.start.astype(float), pools)
+        tidier = packed.end.sum() < timetable.end.sum() and _changeover_time(p, packed) <= _changeover_time(
+            p, timetable
+        )
+        if packed.rank < timetable.rank or (packed.rank == timetable.rank and tidier):
+            timetable = packed
+    return timetable
 
 
 def _changeover_time(p: Problem, timetable: Timetable) -> int:
