@@ -4,7 +4,6 @@ import json
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,14 +46,17 @@ def run_plan(request: Request, sources: list[Path], now: str | None, previous: P
         old = None if previous is None else open_run(previous)
         frozen_for = read_duration(freeze or 0, reading.plant.clock, "--freeze")
 
-        from scheduler.planning import planner  # late: bad input is refused without waiting for Numba
+        def search(options: Options, watch: Watch) -> Plan:
+            from scheduler.planning import planner  # late: bad input is refused without waiting for Numba
 
-        if old is None:
-            return Job(reading.plant, reading.warnings, partial(planner.plan, reading.plant))
+            if old is None:
+                return planner.plan(reading.plant, options, watch)
 
-        from scheduler.planning.replanner import replan
+            from scheduler.planning import replanner
 
-        return Job(reading.plant, reading.warnings, partial(replan, old, reading.plant, frozen_for=frozen_for))
+            return replanner.replan(old, reading.plant, options, watch, frozen_for)
+
+        return Job(reading.plant, reading.warnings, search)
 
     return _run(request, read)
 
@@ -71,10 +73,12 @@ def run_reschedule(
         update = update_plant(old.plant, add, now, config.input)
         frozen_for = read_duration(freeze or 0, update.plant.clock, "--freeze")
 
-        from scheduler.planning.replanner import reschedule
+        def search(options: Options, watch: Watch) -> Plan:
+            from scheduler.planning import replanner
 
-        reported = None if reported_only else update.reported
-        search = partial(reschedule, old, update.plant, reported, frozen_for=frozen_for)
+            reported = None if reported_only else update.reported
+            return replanner.reschedule(old, update.plant, reported, options, watch, frozen_for)
+
         return Job(update.plant, update.warnings, search)
 
     return _run(request, read)
@@ -97,11 +101,10 @@ def _run(request: Request, read: Callable[[Config], Job]) -> int:
 def _plan_and_save(request: Request, read: Callable[[Config], Job], transcript: Transcript) -> int:
     config = read_config(request.config, **{key: request.given.get(key) for key in Options.model_fields})
     require_writable(request.out)
-    watch = Watch(started=request.started)
+    job = read(config)
+    _warn(job.warnings)
+    watch = Watch(started=request.started, reserve=seconds_to_save(job.plant))
     with stopping_on_signals(watch.stop):
-        job = read(config)
-        _warn(job.warnings)
-        watch.reserve = seconds_to_save(job.plant)
         plan = _search(job, config.plan, watch)
         folder = save_run(
             plan, request.out, lambda: time.monotonic() - watch.started - watch.compiling, transcript.text
