@@ -58,12 +58,13 @@ class Cookbook:
         if given < len(self._first):
             return self._first[given]
         ranked = [recipe for _, recipe in sorted(self._outcomes, key=lambda outcome: outcome[0])]
-        if len(ranked) < len(self._first):
+        if len(ranked) < 2 * len(self._first):  # one round is too little to judge by
             parent = self._first[0]
-        elif rng.random() < 0.12:
+        elif rng.random() < 0.1:
             parent = self._first[rng.integers(len(self._first))]
         else:
-            parent = ranked[min(len(ranked), rng.geometric(0.45)) - 1]
+            ranked = [recipe for recipe in ranked if recipe.maker == ranked[0].maker]
+            parent = ranked[min(len(ranked), rng.geometric(0.4)) - 1]
 
         def varied(value: float, most: float = math.inf) -> float:
             return min(most, value * math.exp(rng.normal(0, 0.3) * (rng.random() < 0.5)))
