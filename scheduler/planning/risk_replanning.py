@@ -101,9 +101,8 @@ class _Judge:
         thawed, excess = [not leeway.keeps_frozen(one) for one in timetables], [one.excess for one in timetables]
         late = [np.sum(one.end[self._promised["last"]] > self._promised["due"] + 0.5) for one in timetables]
         idle = self._harmless & (moves > moves[0]) & (cost >= (1 - WORTH_IT) * cost[0])
-        best = np.lexsort(
-            (score + [trouble(leeway.problem, count) for count in moves.tolist()], idle, late, excess, thawed)
-        )[0]
+        score = score + [trouble(leeway.problem, count) for count in moves.tolist()]
+        best = np.lexsort(np.array([score, idle, late, excess, thawed], float))[0]
         self.cost, self.last_end = float(cost[best]), float(last_end[best])
         return stories[best]
 
