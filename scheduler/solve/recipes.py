@@ -44,6 +44,7 @@ class Cookbook:
         # Taking whole orders in turn keeps campaigns and hold times; elsewhere it only wastes machine time.
         if polish and (changeovers or np.any(p.options["max_wait"] < NEVER)):
             self._first.append(Recipe("orders"))
+        self.terms = terms if prices else None  # of the first negotiation
         self._given = 0
         self._outcomes: list[tuple[tuple[int, float], Recipe]] = []
 

@@ -36,11 +36,10 @@ class Roller:
 
     def __init__(self, hub: Hub, repairer: Repairer, prices: SlotPrices, settings: Settings, *seed: int) -> None:
         self._hub, self._repairer, self._prices, self._settings, self._seed = hub, repairer, prices, settings, seed
-        self.result = hub.best
+        self._draft = self.result = hub.best
 
     def task(self, seconds: float) -> Task:
         hub, p = self._hub, self._hub.problem
-        draft = hub.best._replace(option=hub.best.option.copy(), start=hub.best.start.copy(), end=hub.best.end.copy())
         fixed = carried = np.zeros(len(p.operations), bool)
         size, until = window_orders(p), hub.budget.now() + seconds
         while not fixed.all():
@@ -49,34 +48,34 @@ class Roller:
             if each < LEAST_SECONDS:  # too little time for so many windows: take fewer and larger ones
                 size = math.ceil(1.3 * size)
             if not carried.all():
-                yield from self._dispatch_rest(draft, carried, RULE_SHARE * each)
-            chosen = _soonest(p, draft, left, size)
+                yield from self._dispatch_rest(carried, RULE_SHARE * each)
+            chosen = _soonest(p, self._draft, left, size)
             final = chosen.sum() == left.sum()
-            yield from self._anneal(draft, fixed, chosen, (1 - RULE_SHARE) * each, final)
+            yield from self._anneal(fixed, chosen, (1 - RULE_SHARE) * each, final)
             kept, passed_on = (
-                _soonest(p, draft, chosen, size if final else math.ceil(share * size))[p.operations["order"]]
+                _soonest(p, self._draft, chosen, size if final else math.ceil(share * size))[p.operations["order"]]
                 for share in (KEEP, CARRY)
             )
-            fixed, carried = (with_all_before(p, draft, fixed | more) for more in (kept, passed_on))
+            fixed, carried = (with_all_before(p, self._draft, fixed | more) for more in (kept, passed_on))
             yield
-        self.result = self._repairer.timed(*draft[:3])
+        self.result = self._repairer.timed(*self._draft[:3])
         hub.offer(self.result)
 
-    def _dispatch_rest(self, draft: Timetable, fixed: Mask, seconds: float) -> Task:
-        window = cut_window(self._hub.problem, draft, fixed, ~fixed[self._hub.problem.orders["last"]])
+    def _dispatch_rest(self, fixed: Mask, seconds: float) -> Task:
+        window = cut_window(self._hub.problem, self._draft, fixed, ~fixed[self._hub.problem.orders["last"]])
         repairer = Repairer(window.problem)
-        rest = Hub(window.problem, self._hub.budget, repairer.timed(*window.take(draft)))
+        rest = Hub(window.problem, self._hub.budget, repairer.timed(*window.take(self._draft)))
         search = RuleSearch(rest, repairer, self._settings, *self._seed, int(fixed.sum()))
         yield from search.task_from(int(np.percentile(search.result.start, 5)), seconds)
         self._settings = search.settings
-        window.put(rest.best, draft)
-        self._hub.offer(self._repairer.timed(*draft[:3]))
+        self._draft = window.put(rest.best, self._draft)
+        self._hub.offer(self._repairer.timed(*self._draft[:3]))
 
-    def _anneal(self, draft: Timetable, fixed: Mask, chosen: Mask, seconds: float, final: bool) -> Task:
+    def _anneal(self, fixed: Mask, chosen: Mask, seconds: float, final: bool) -> Task:
         """Leaves the orders outside the window far in the future, in their old sequence."""
-        window, scales = cut_window(self._hub.problem, draft, fixed, chosen), self._repairer.scales
+        window, scales = cut_window(self._hub.problem, self._draft, fixed, chosen), self._repairer.scales
         annealer = Annealer(window.problem, *self._seed, int(fixed.sum()))
-        start = annealer.start_from(*window.take(draft))
+        start = annealer.start_from(*window.take(self._draft))
         annealer.board.toll[:] = 0 if final else self._tolls(start)
         for passed in self._hub.budget.lasting(seconds):
             apply_pressure(window.problem, scales, annealer.tally, annealer.makespan, annealer.tally["excess"] > 0)
@@ -86,10 +85,10 @@ class Roller:
         part = annealer.best()
         if not final and annealer.tally["excess"] <= part.excess:
             part = Timetable(*annealer.current(), part.cost, part.excess)  # the best does not count the tolls
-        later = int(part.end.max())
-        draft.start[~fixed] += later
-        draft.end[~fixed] += later
-        window.put(part, draft)
+        later = int(part.end.max()) * ~fixed
+        self._draft = window.put(
+            part, self._draft._replace(start=self._draft.start + later, end=self._draft.end + later)
+        )
 
     def _tolls(self, part: Timetable) -> Floats:
         """[machine] its mean price per second around the end of its work in the window."""

@@ -1,4 +1,4 @@
-"""One worker's main work: make a new timetable and polish it, cross two good ones, or polish a good one further."""
+"""One worker's main work: make a new timetable and polish it, recombine good ones, or polish a good one further."""
 
 import math
 
@@ -13,6 +13,7 @@ from scheduler.solve.problem import Timetable
 from scheduler.solve.recipes import Cookbook, has_campaigns, led_by_makespan
 from scheduler.solve.repair import DEPTH, Repairer
 from scheduler.solve.rule_search import RuleSearch, Settings
+from scheduler.solve.window import cut_window, with_all_before
 
 FIRST_ROUND = 0.15  # seconds for 100 operations
 GROWTH = 1.2  # from one round to the next
@@ -32,6 +33,8 @@ class Rounds:
         self._campaigns = has_campaigns(p)
         # With no campaigns to break up, letting the builder close the gaps reaches further than moving operations.
         self._by_list = not self._campaigns and len(p.operations) <= SMALL and not led_by_makespan(p)
+        negotiates = cookbook.terms is not None and len(p.orders) < len(p.operations) <= SMALL
+        self._by_tails = negotiates and self._campaigns and not p.move_cost
         self._heat = 0.15 if led_by_makespan(p) else 1.0 if self._campaigns else 0.3
         self._size = len(p.operations) / 100
         self._length = FIRST_ROUND * self._size * (3 if self._campaigns else 1)
@@ -45,10 +48,12 @@ class Rounds:
             began, kind = budget.now(), 0
             making = making and budget.left() > CLOSING * budget.total + shortest
             if self._polish and not (making and began < OPENING * budget.total):
-                crossing = self._by_list and len(self._elite.members) > 3
-                shares = np.array([0.5 * making, 0.6 * crossing, self._polish_share / (1 + crossing)])
+                crossing = len(self._elite.members) > 3 if self._by_list else self._by_tails
+                shares = np.array(
+                    [0.5 * making, (0.6 if self._by_list else 0.3) * crossing, self._polish_share / (1 + self._by_list)]
+                )
                 kind = int(np.argmin((spent + 0.1 * self._length) / (shares + 1e-9)))
-            yield from (self.make, self._cross, self._refine_elite)[kind]()
+            yield from (self.make, self._cross if self._by_list else self._redo_tail, self._refine_elite)[kind]()
             spent[kind] += (budget.now() - began) * (began >= OPENING * budget.total)
             yield
 
@@ -93,6 +98,22 @@ class Rounds:
         child = self.repairer.repair(share * one.start + (1 - share) * other.start, pools)
         yield from self.polisher.listed(child, 0.02 * self._size**1.5, self._heat, self._heat / 3, whole=False)
         self._enlist(self.polisher.result)
+
+    def _redo_tail(self) -> Task:
+        """Keep the best timetable's beginning, and negotiate the rest anew: fewer orders settle sooner and better."""
+        hub, p, best, kept = self._hub, self._hub.problem, self._hub.best, self._rng.uniform(0.3, 0.75)
+        fixed = with_all_before(p, best, best.start < np.quantile(best.start, kept))
+        if fixed.all() or self._cookbook.terms is None:
+            return
+        window, seed = cut_window(p, best, fixed, ~fixed[p.orders["last"]]), int(self._rng.integers(1 << 30))
+        repairer, seconds = Repairer(window.problem), 0.3 * self._size * (1 - kept) ** 1.5
+        rest = Hub(window.problem, hub.budget, repairer.timed(*window.take(best)))
+        rest.prices, negotiator, polisher = hub.prices, Negotiator(rest, repairer, seed), Polisher(rest, repairer, seed)
+        yield from negotiator.task(seconds, self._cookbook.terms)
+        yield from polisher.sequences(
+            negotiator.result, seconds / 3, 0.6 * self._heat, 0.1 * self._heat, self._heat / 2
+        )
+        hub.offer(self.repairer.timed(*window.put(polisher.result, best)[:3]))
 
     def _refine_elite(self) -> Task:
         budget, rng = self._hub.budget, self._rng

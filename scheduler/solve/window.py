@@ -18,12 +18,11 @@ class Window(NamedTuple):
     def take(self, whole: Timetable) -> tuple[Ints, Ints, Ints]:
         return whole.option[self.operations], whole.start[self.operations], whole.end[self.operations]
 
-    def put(self, part: Timetable, whole: Timetable) -> None:
-        """Overwrite the options and times in `whole`. Its cost is then out of date."""
-        for into, values in zip(
-            (whole.option, whole.start, whole.end), (part.option, part.start, part.end), strict=True
-        ):
-            into[self.operations] = values
+    def put(self, part: Timetable, whole: Timetable) -> Timetable:
+        """`whole` with the part's options and times. Its cost is out of date."""
+        option, start, end = whole.option.copy(), whole.start.copy(), whole.end.copy()
+        option[self.operations], start[self.operations], end[self.operations] = part.option, part.start, part.end
+        return whole._replace(option=option, start=start, end=end)
 
 
 def cut_window(p: Problem, timetable: Timetable, fixed: Mask, orders: Mask) -> Window:
