@@ -1,7 +1,7 @@
 """Who does what, and when, in the search for a plant where nothing fails."""
 
 import threading
-from itertools import count, takewhile
+from itertools import chain, count, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -108,22 +108,23 @@ class _Search:
         """The coordinator's work. One worker alone takes a round in between, since good bounds need a good plan."""
         hub, budget, alone = self._hub, self._budget, self._approach.workers == 1
         if self._by_jobs:
-            share = GLANCE if self._by_units else PRICES
-            pricing = Pricing(hub, self._seconds(share if self._by_units else PRICES + MORE_PRICES))
-            climb = pricing.climb()
-            yield from budget.limited(takewhile(lambda _: not pricing.usable, climb), self._seconds(share))
+            pricing = Pricing(hub, self._seconds(GLANCE if self._by_units else PRICES + MORE_PRICES))
+            first = takewhile(lambda _: not pricing.usable, climb := pricing.climb())
+            yield from budget.limited(first, self._seconds(GLANCE if self._by_units else PRICES))
             self._priced = True
             if alone:
                 yield from rounds.make()
             if not self._by_units:
-                until = budget.now() + self._seconds(MORE_PRICES / (1 + alone))
-                yield from budget.limited(climb, until - budget.now())
-                yield from budget.limited(pricing.refine(), until - budget.now())
+                yield from budget.limited(chain(climb, pricing.refine()), self._seconds(MORE_PRICES / (1 + alone)))
         if hub.best.excess:
             yield from budget.limited(seek_overload(hub), self._seconds(0.1))
         if self._by_units:
             task = unit_task(hub, self._approach.seed, self._approach.polish)
             yield from budget.limited(task, self._seconds(0.7 if alone else 1))
+            # Where even a glance at job prices proved more than the units, they deserve their full time.
+            if self._by_jobs and hub.proven_by == "jobs":
+                again = Pricing(hub, seconds := self._seconds(MORE_PRICES / (1 + alone)))
+                yield from budget.limited(chain(again.climb(), again.refine()), seconds)
 
     def _begin(self, rounds: Rounds, worker: int) -> Task:
         """While the first prices are on their way: tune the dispatching rule, and polish what there is."""
