@@ -9,7 +9,7 @@ from scheduler.solve.chance import Dice
 from scheduler.solve.hub import SlotPrices
 from scheduler.solve.problem import Floats, Problem, Timetable
 from scheduler.solve.resolution import common_tick
-from scheduler.solve.scales import Scales
+from scheduler.solve.scales import Scales, last_of_interest
 from scheduler.solve.sketch import Sketch, lane_room, make_sketch, sketch_pools
 
 MOST_CELLS = 4_000_000  # of (pool, slot)
@@ -20,8 +20,7 @@ HARD = 100  # a slot past a deadline, in slots of a typical order's delay
 def sketch_around(p: Problem, scales: Scales, timetable: Timetable, fineness: float) -> Sketch:
     """A little longer than the timetable, with `fineness` slots to a typical operation if there is room."""
     origin, tick = int(p.orders["release"].min()), common_tick(p)
-    last = max(int(timetable.end.max()), p.orders["due"][p.orders["early_rate"] > 0].max(initial=0))
-    length = 1.15 * (last - origin) + 4 * scales.work
+    length = 1.15 * (last_of_interest(p, timetable) - origin) + 4 * scales.work
     most = min(MOST_SLOTS, MOST_CELLS / (sketch_pools(p).max() + 1))
     slot = tick * max(1, round(scales.work / fineness / tick), math.ceil(length / most / tick))
     return make_sketch(p, origin + length, slot)

@@ -14,6 +14,7 @@ from scheduler.solve.hub import Hub, SlotPrices
 from scheduler.solve.jobs import JobDecomposition
 from scheduler.solve.problem import Floats
 from scheduler.solve.repair import Repairer
+from scheduler.solve.scales import last_of_interest
 from scheduler.solve.warm_start import warm_start
 
 CELLS_PER_SLICE = 2_000_000
@@ -32,7 +33,7 @@ class Pricing:
         self._hub, p = hub, hub.problem
         self._alone, self._repairer = Alone.of(p), Repairer(p)
         origin, affordable = int(p.orders["release"].min()), seconds / SLICE * CELLS_PER_SLICE
-        horizon = max(int(hub.best.end.max()), p.orders["due"][p.orders["early_rate"] > 0].max(initial=0))
+        horizon = last_of_interest(p, hub.best)
         horizon = min(origin + 1.05 * (horizon - origin), max(self._last_end(), self._alone.makespan))
         grid = make_grid(p, horizon, min(MOST_CELLS, max(affordable / FEWEST_SWEEPS, 50_000)))
         self._jobs = JobDecomposition(p, grid, self._last_end(), self._alone.makespan)

@@ -27,7 +27,7 @@ LEAST_SECONDS = 0.1
 HOT, COLD, THRIFT = 0.9, 0.2, 0.5
 
 
-def window_orders(p: Problem) -> int:
+def _window_orders(p: Problem) -> int:
     return math.ceil(OPERATIONS_PER_MACHINE * len(p.machines) * len(p.orders) / len(p.operations))
 
 
@@ -41,7 +41,7 @@ class Roller:
     def task(self, seconds: float) -> Task:
         hub, p = self._hub, self._hub.problem
         fixed = carried = np.zeros(len(p.operations), bool)
-        size, until = window_orders(p), hub.budget.now() + seconds
+        size, until = _window_orders(p), hub.budget.now() + seconds
         while not fixed.all():
             left = ~fixed[p.orders["last"]]
             each = (until - hub.budget.now()) / (1 + max(0, left.sum() - size) / (KEEP * size))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.solve.problem import Floats, Ints, Problem
+from scheduler.solve.problem import Floats, Ints, Problem, Timetable
 
 
 class Scales(NamedTuple):
@@ -38,3 +38,8 @@ def sharers(p: Problem) -> Ints:
         np.bincount(p.operations[f"options_{edge}"], minlength=len(p.options) + 1) for edge in ("from", "to")
     )
     return np.cumsum(begun - ended)[:-1]
+
+
+def last_of_interest(p: Problem, timetable: Timetable) -> float:
+    """The timetable's last end, or a later due date to which an early order would be held back."""
+    return max(int(timetable.end.max()), p.orders["due"][p.orders["early_rate"] > 0].max(initial=0))

@@ -10,7 +10,7 @@ from scheduler.solve.alone import Alone
 from scheduler.solve.budget import Budget, Task
 from scheduler.solve.elite import Elite
 from scheduler.solve.first_plans import first_plans
-from scheduler.solve.hub import Hub
+from scheduler.solve.hub import Hub, SlotPrices
 from scheduler.solve.negotiation import Negotiator, Terms
 from scheduler.solve.overload import deadlines_as_due_dates, seek_overload
 from scheduler.solve.pricing import Pricing
@@ -65,6 +65,7 @@ class _Search:
         hub.proven_by = "units" if self._by_units else "jobs"
         self._priced = not self._by_jobs
         self._settings: Settings | None = None
+        self._rough_prices: SlotPrices | None = None
         self._for_deadlines: _Search | None = None
         self._lock = threading.Lock()
 
@@ -148,15 +149,17 @@ class _Search:
             if self._by_units:
                 yield from self._budget.limited(unit_task(hub, approach.seed, False), self._seconds(GLANCE))
             yield from negotiator.task(self._seconds(LONG_RULE - 2 * GLANCE), ROUGH)
-            hub.prices = negotiator.prices
-        if self._settings is None or not rolling:
+            hub.prices = self._rough_prices = negotiator.prices
+        if not rolling:
             search = RuleSearch(hub, repairer, Settings.first(hub), *seed)
-            if rolling:
-                for _ in search.task_for_all_time(self._seconds(LONG_RULE)):
-                    self._settings = search.settings
-                    yield
-            else:
-                yield from search.task(self._seconds(0.7 if approach.polish else 1) - self._budget.now())
-        if rolling and hub.prices:
-            roller = Roller(hub, repairer, hub.prices, self._settings or Settings.first(hub), *seed)
+            yield from search.task(self._seconds(0.7 if approach.polish else 1) - self._budget.now())
+            return
+        if worker > 0 or approach.workers == 1:
+            search = RuleSearch(hub, repairer, Settings.first(hub), *seed)
+            tuning = search.task_for_all_time(self._seconds(1 if worker else LONG_RULE))
+            for _ in takewhile(lambda _: worker == 0 or self._rough_prices is None, tuning):
+                self._settings = search.settings
+                yield
+        if self._rough_prices:
+            roller = Roller(hub, repairer, self._rough_prices, self._settings or Settings.first(hub), *seed)
             yield from roller.task(self._seconds(LONG_WINDOWS) - self._budget.now())

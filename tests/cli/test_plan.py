@@ -29,8 +29,8 @@ def test_json_is_alone_on_stdout_and_flags_beat_the_config(small_shop):
     (warning,) = printed.pop("warnings")
     assert 'order "A" cannot be on time even alone' in warning
     assert printed == json.loads(Path("run/summary.json").read_text()) | {"folder": "run"}
-    # An hour later than otherwise, A first costs 1 + 2 * 2.
-    assert (printed["seed"], printed["method"], printed["cost"]) == (9, "none", 5)
+    # An hour later than otherwise, A first costs 1 + 2 * 2. B first is just on time, and makes A 4 h late.
+    assert (printed["seed"], printed["method"], printed["cost"]) == (9, "none", 4)
 
 
 def test_a_deadline_that_cannot_be_met_exits_3_with_the_schedule_saved(small_shop):
