@@ -37,9 +37,8 @@ class Leeway:
 
     def whole(self, part: Timetable) -> Timetable:
         """With the frozen steps."""
-        whole = part._replace(option=self.old.option.copy(), start=self.old.start.copy(), end=self.old.end.copy())
-        self._window.put(part, whole)
-        return whole
+        whole = part._replace(option=self.old.option, start=self.old.start, end=self.old.end)
+        return self._window.put(part, whole)
 
     def moves(self, timetable: Timetable) -> int:
         return count_moves(self.old.option, self.old.start, timetable.option, timetable.start)
