@@ -1,6 +1,6 @@
 """Builds a timetable as a foreman would: whenever a machine is free, it calls the most pressing job.
 
-The rule weighs urgency against changeovers (apparent tardiness cost with setups; Lee, Bhaskaran and Pinedo 1997), so
+The rule weighs urgency against changeovers (apparent tardiness cost with setups; Lee and Pinedo 1997), so
 it forms campaigns. The job that is called may still go to another machine, if the builder likes that better.
 """
 
