@@ -18,6 +18,7 @@ from scheduler.solve.floor.state import LARGEST_VALUE
 from scheduler.solve.problem import Ints, Records
 
 FRESH = 1 << 32  # keeps these runs' random numbers apart from all that the search draws from the same seed
+ODDS_RUNS = 10_000  # behind a plan's odds, if there is time
 MOST_ENDS_KEPT = 10_000_000  # for the percentiles, which come from the first runs if there are more
 
 

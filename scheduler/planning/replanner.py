@@ -97,7 +97,7 @@ def _revised(session: Session, baseline: Baseline, leeway: Leeway) -> Plan:
     modest = firsts[0] if _harmless(session, baseline, firsts[0]) else None
     if risky:
         return replan_for_failures(
-            session, baseline, leeway, [*firsts, best], modest is not None, math.isfinite(proof.bound)
+            session, baseline, leeway, [*firsts, best], modest is not None, math.isinf(proof.bound)
         )
     if modest is not None and leeway.moves(best) >= leeway.moves(modest):
         costs = [cost_of(plant, compiled.schedule(timetable)).total for timetable in (modest, best)]

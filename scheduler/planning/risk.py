@@ -8,7 +8,7 @@ import numpy as np
 
 from scheduler.lagrange.methods import SLBLR
 from scheduler.pacing.budget import SLICE, Task
-from scheduler.planning.odds import Trial, dispatch_lines
+from scheduler.planning.odds import ODDS_RUNS, Trial, dispatch_lines
 from scheduler.planning.result import Odds, Plan
 from scheduler.planning.running import Figures
 from scheduler.planning.session import Session
@@ -37,7 +37,6 @@ CONFORMING = 0.01  # for each of three lists, where there are hard rules
 ODDS = 0.03, 0.1  # the more on a plant too big for FAIR_ODDS_RUNS in less
 
 LONGEST_PLANNED = 60  # seconds; a longer run needs no more time for contests and odds than this one
-ODDS_RUNS = 10_000
 FAIR_ODDS_RUNS = 1000  # from which a chance of 90% is known to a point
 FEWEST_ODDS_SLICES = 10  # even after Ctrl-C
 SECONDS_TO_CONCLUDE = 0.1, 1.2e-4  # beside the shares above: in any case, and per operation
@@ -47,16 +46,26 @@ def plan_for_failures(session: Session) -> Plan:
     search = _Search(session)
     lists = search.first_lists()
     story = search.best_story([search.tuned(lists), lists[0]] if session.options.polish else lists[::-1])
-    odds = search.odds(story.lines)
-    bounding = search.bounding
+    return plan_with_odds(session, search.shop, story, search.odds(story.lines), search.bounding, search.impossible)
+
+
+def plan_with_odds(
+    session: Session, shop: Shop, story: Story, odds: Odds, bounding: Bounding, impossible: bool
+) -> Plan:
+    """`impossible` says that no timetable keeps the hard rules, and that this is proven."""
     bound = min(bounding.bound, odds.expected_cost)  # a mean of runs may fall below the true mean
     session.sample(bounding.steering, bound, odds.expected_cost)
     return session.conclude(
-        **checked(session.plant, session.compiled, story.timetable, math.inf if search.impossible else bound),
-        dispatch=dispatch_lines(search.shop, story.lines),
+        **checked(session.plant, session.compiled, story.timetable, math.inf if impossible else bound),
+        dispatch=dispatch_lines(shop, story.lines),
         odds=odds,
-        prices=capacity_prices(session.plant, bounding.compiled, bounding.prices),
+        prices=capacity_prices(session.plant, bounding.compiled, bounding.prices or bounding.saved_prices),
     )
+
+
+def slices_for(session: Session, share: float) -> int:
+    """How many slices of simulation this share of all the time holds."""
+    return 1 + int(share * min(session.budget.total, LONGEST_PLANNED) / SLICE)
 
 
 class _Search:
@@ -68,11 +77,11 @@ class _Search:
         self.bounding = Bounding(shop, session.method or SLBLR)
         self._simulator, self._dice = Simulator(shop), np.random.default_rng([session.options.seed, 0, 1])
         fair = 2 * FAIR_ODDS_RUNS // self._simulator.usual_runs_per_slice  # the blind plan is run as often
-        self._odds_slices = min(max(self._slices(ODDS[0]), fair), self._slices(ODDS[1]))
+        self._odds_slices = min(max(slices_for(session, ODDS[0]), fair), slices_for(session, ODDS[1]))
         self._pace = SLICE  # seconds that a slice of simulation really takes, with whatever else the computer is doing
         self._pricing: Task = iter(())
         timetable, self.impossible = _blind_timetable(session)
-        self._conformer = Conformer(shop, session.compiled.problem, timetable, self._slices(CONFORMING))
+        self._conformer = Conformer(shop, session.compiled.problem, timetable, slices_for(session, CONFORMING))
         self._pinned = pinned_list(shop, session.compiled.problem, timetable)
         stories = [self._conformer.stories(lines, repair=False)[0] for lines in readings(shop, self._pinned)]
         costs = self._contest([story.lines for story in stories]).cost
@@ -150,7 +159,7 @@ class _Search:
             return lines
         if session.options.iterations is None:
             kept = self._pace * (
-                self._odds_slices + self._slices(2 * CONTEST + 3 * CONFORMING * self._conformer.has_rules)
+                self._odds_slices + slices_for(session, 2 * CONTEST + 3 * CONFORMING * self._conformer.has_rules)
             )
             kept += SECONDS_TO_CONCLUDE[0] + SECONDS_TO_CONCLUDE[1] * len(lines)
             seconds = min(budget.left() - kept, session.patience)
@@ -174,14 +183,11 @@ class _Search:
         return self.bounding.steering, self.bounding.bound, max(self._cost, self.bounding.bound)
 
     def _contest(self, lists: list[Records], length: int = 1) -> Standings:
-        slices = 1 if self._session.watch.stop.is_set() else self._slices(length * CONTEST)
+        slices = 1 if self._session.watch.stop.is_set() else slices_for(self._session, length * CONTEST)
         began = self._session.seconds()
         standings = contest(self._simulator, lists, self._dice, slices)
         self._pace = max(SLICE, (self._pace + (self._session.seconds() - began) / slices) / 2)
         return standings
-
-    def _slices(self, share: float) -> int:
-        return 1 + int(share * min(self._budget.total, LONGEST_PLANNED) / SLICE)
 
 
 def _blind_timetable(session: Session) -> tuple[Timetable, bool]:

@@ -9,12 +9,12 @@ from scheduler.lagrange.methods import SLBLR
 from scheduler.pacing.budget import SLICE
 from scheduler.planning.baseline import Baseline
 from scheduler.planning.leeway import Leeway
-from scheduler.planning.odds import Trial, dispatch_lines
+from scheduler.planning.odds import ODDS_RUNS, Trial
 from scheduler.planning.result import Odds, Plan
 from scheduler.planning.revision import WORTH_IT
+from scheduler.planning.risk import plan_with_odds, slices_for
 from scheduler.planning.running import Figures
 from scheduler.planning.session import Session
-from scheduler.planning.verdict import capacity_prices, checked
 from scheduler.solve.floor.bounding import Bounding
 from scheduler.solve.floor.conforming import Conformer, Story
 from scheduler.solve.floor.contest import contest
@@ -29,15 +29,13 @@ from scheduler.solve.problem import Problem, Records, Timetable
 TUNING = 0.7  # of the time that is left after the first contest
 PRICES = 0.5  # of one worker during the tuning
 CONTEST, ODDS = 0.02, 0.06  # of all the time
-LONGEST_PLANNED = 60  # seconds; a longer run needs no more time for contests and odds than this one
-ODDS_RUNS = 10_000
 
 
 def replan_for_failures(
-    session: Session, baseline: Baseline, leeway: Leeway, timetables: list[Timetable], harmless: bool, possible: bool
+    session: Session, baseline: Baseline, leeway: Leeway, timetables: list[Timetable], harmless: bool, impossible: bool
 ) -> Plan:
     """The first of `timetables` changes least, and the last is the best if nothing fails. `harmless` says that the
-    first hurts nobody, and `possible` that nothing has proven the hard rules impossible."""
+    first hurts nobody, and `impossible` that the hard rules are proven to be so."""
     certain, shop = session.compiled.problem, Shop(session.plant)
     judge, bounding = _Judge(session, shop, leeway, timetables[0], harmless), Bounding(shop, session.method or SLBLR)
     bounding.saved_prices = baseline.slot_prices(bounding.compiled)
@@ -51,14 +49,7 @@ def replan_for_failures(
     else:  # the timetable needs a machine on which an order hardly ever gets through
         story = Story(safest_list(shop), story.timetable)
     odds = odds_of(shop, story.lines, session.options.seed, _slices(session, ODDS))
-    bound = min(bounding.bound, odds.expected_cost)  # a mean of runs may fall below the true mean
-    session.sample(bounding.steering, bound, odds.expected_cost)
-    return session.conclude(
-        **checked(session.plant, session.compiled, story.timetable, bound if possible else math.inf),
-        dispatch=dispatch_lines(shop, story.lines),
-        odds=odds,
-        prices=capacity_prices(session.plant, bounding.compiled, bounding.prices or bounding.saved_prices),
-    )
+    return plan_with_odds(session, shop, story, odds, bounding, impossible)
 
 
 def carried_list(shop: Shop, certain: Problem, baseline: Baseline, timetable: Timetable) -> Records:
@@ -128,4 +119,4 @@ def _tuned(session: Session, shop: Shop, bounding: Bounding, lines: Records, jud
 
 
 def _slices(session: Session, share: float) -> int:
-    return 1 if session.watch.stop.is_set() else 1 + int(share * min(session.budget.total, LONGEST_PLANNED) / SLICE)
+    return 1 if session.watch.stop.is_set() else slices_for(session, share)
