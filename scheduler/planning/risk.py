@@ -12,7 +12,7 @@ from scheduler.planning.odds import ODDS_RUNS, Trial, dispatch_lines
 from scheduler.planning.result import Odds, Plan
 from scheduler.planning.running import Figures
 from scheduler.planning.session import Session
-from scheduler.planning.verdict import capacity_prices, checked
+from scheduler.planning.verdict import capacity_prices, checked, stated_bound
 from scheduler.solve.floor.bounding import FEWEST_SWEEPS, Bounding
 from scheduler.solve.floor.conforming import Conformer, Story
 from scheduler.solve.floor.contest import Standings, contest
@@ -53,7 +53,7 @@ def plan_with_odds(
     session: Session, shop: Shop, story: Story, odds: Odds, bounding: Bounding, impossible: bool
 ) -> Plan:
     """`impossible` says that no timetable keeps the hard rules, and that this is proven."""
-    bound = min(bounding.bound, odds.expected_cost)  # a mean of runs may fall below the true mean
+    bound = stated_bound(bounding.bound, odds)
     session.sample(bounding.steering, bound, odds.expected_cost)
     return session.conclude(
         **checked(session.plant, session.compiled, story.timetable, math.inf if impossible else bound),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scheduler.planning.result import CapacityPrices
+from scheduler.planning.result import CapacityPrices, Odds
 from scheduler.plant.checker import violations
 from scheduler.plant.cost import cost_of
 from scheduler.plant.model import NO_MACHINE, Plant
@@ -36,6 +36,15 @@ def checked(plant: Plant, compiled: Compiled, timetable: Timetable, bound: float
     if not reasons and math.isinf(bound):
         reasons = ("Each order alone could keep the rules, but the machines lack the time for all of them together.",)
     return {"schedule": schedule, "lower_bound": None, "violations": tuple(broken), "impossible": reasons}
+
+
+def stated_bound(proven: float, odds: Odds) -> float:
+    """A mean of runs can meet the bound by luck, which proves nothing. So the gap is never less than the mean's error.
+
+    A mean below the proven bound is off by that much at least, even if the runs were too few to differ.
+    """
+    error = max(odds.standard_error, proven - odds.expected_cost)
+    return max(0.0, min(proven, odds.expected_cost - error))
 
 
 def capacity_prices(plant: Plant, compiled: Compiled, prices: SlotPrices | None) -> CapacityPrices | None:

@@ -93,6 +93,17 @@ def test_the_safe_order_goes_first_where_a_blind_plan_starts_with_the_shorter():
     assert (result.expected_cost, result.odds.blind_cost) == pytest.approx((11, 13), abs=0.35)
 
 
+@pytest.mark.parametrize("rate", [0.5, 1e-6])
+def test_lucky_runs_do_not_make_a_plan_optimal(rate):
+    # The mean is 2 h / (1 - rate), which is also the bound. Half of all seeds fall below it, or all if none fails.
+    plant = Plant(orders=[order("a", due=0)], routings=[step("a", 1, "M", 2, rework_rate=rate)])
+    results = [planned(plant, iterations=2, seed=seed) for seed in range(6)]
+    assert min(result.expected_cost for result in results) < 2 / (1 - rate)
+    for result in results:
+        assert (result.status, result.gap > 0) == ("feasible", True)
+        assert 0.95 * 2 / (1 - rate) < result.lower_bound <= 2 / (1 - rate)
+
+
 def test_the_slower_machine_is_chosen_where_the_faster_scraps_too_much():
     # 1 h / 0.2 = 5 h against 3 h.
     routings = [step("a", 1, "fast", 1, scrap_rate=0.8), step("a", 1, "slow", 3), step("b", 1, "other", 1)]
