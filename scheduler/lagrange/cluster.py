@@ -27,12 +27,12 @@ class ClusterError(Exception):
 
 
 class Cluster:
-    def __init__(self, client: Any) -> None:
-        self.client = client
+    def __init__(self, client: Any, on_notice: Callable[[str], None]) -> None:
+        self.client, self._on_notice = client, on_notice
         self._teams: list[_Team] = []
 
     def team(self, function: Callable[..., Any]) -> "_Team":
-        self._teams.append(_Team(self.client, function))
+        self._teams.append(_Team(self.client, function, self._on_notice))
         return self._teams[-1]
 
     def dismiss(self) -> None:
@@ -42,11 +42,13 @@ class Cluster:
 
 
 class _Team:
-    def __init__(self, client: Any, function: Callable[..., Any]) -> None:
+    def __init__(self, client: Any, function: Callable[..., Any], on_notice: Callable[[str], None]) -> None:
         import cloudpickle
 
         self._client, self.name, self._function = client, uuid.uuid4().hex, cloudpickle.dumps(function)
+        self._on_notice = on_notice
         self._workers: set[str] = set()
+        self._failed: set[str] = set()  # those in which the function has raised, as it would again
         self._equipped: set[str] = set()  # those that have been sent the function
         self._busy: dict[str, Any] = {}  # their futures
         self._finished: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
@@ -58,7 +60,7 @@ class _Team:
             return
         with suppress(*LOST):
             self._call_the_roll()
-            for worker in sorted(self._workers - self._busy.keys()):
+            for worker in sorted(self._workers - self._failed - self._busy.keys()):
                 function = None if worker in self._equipped else self._function
                 future = self._client.submit(
                     _call, self.name, function, pickle.dumps(question()), workers=[worker], pure=False
@@ -75,9 +77,13 @@ class _Team:
         except queue.Empty:
             return None
         if self._busy.pop(worker, None) is future:
-            with suppress(KilledWorker, OSError, CancelledError):
+            try:
                 if (answer := future.result(timeout=CONNECTING)) is not None:
                     return pickle.loads(answer)
+            except Exception as error:
+                if future.status == "error" and not isinstance(error, KilledWorker):
+                    self._failed.add(worker)
+                    self._on_notice(f"The worker at {worker} failed with {error!r}. The run goes on without it.")
         self._equipped.discard(worker)
         return None
 
@@ -104,7 +110,9 @@ def _forget(teams: list[str]) -> None:
 
 
 @contextmanager
-def open_cluster(address: str, workers: int) -> Iterator[Cluster]:
+def open_cluster(
+    address: str, workers: int, on_notice: Callable[[str], None] = lambda sentence: None
+) -> Iterator[Cluster]:
     """Join the scheduler at `address`, or start so many workers here if that is "local". Raises ClusterError."""
     try:
         import dask
@@ -126,7 +134,7 @@ def open_cluster(address: str, workers: int) -> Iterator[Cluster]:
             ) from None
         stack.callback(_leave, client)
         _require_workers(client, address)
-        stack.callback((cluster := Cluster(client)).dismiss)
+        stack.callback((cluster := Cluster(client, on_notice)).dismiss)
         yield cluster
 
 

@@ -50,7 +50,7 @@ def assign(
     instance: Instance, options: Options, watch: Watch | None = None, first_prices: tuple[float, float] | None = None
 ) -> Assignment:
     watch = watch or Watch()
-    with cluster_for(options) as cluster, not_counting_compiles(watch):
+    with cluster_for(options, watch) as cluster, not_counting_compiles(watch):
         if options.method != "milp":
             rehearse()
         run = Run(options, watch, cluster, SECONDS_TO_CONCLUDE)

@@ -27,7 +27,7 @@ def solve_blocks(model: Any, blocks: Any, coupling: Any, options: Options, watch
     _require_suitable(model, options)
     extracted = extract(model)
     parts, sense = partition(model, extracted, blocks, coupling), extracted.sense
-    with cluster_for(options) as cluster:
+    with cluster_for(options, watch) as cluster:
         run = Run(options, watch, cluster, SECONDS_TO_CONCLUDE)
         assert run.method is not None
         optimum, attendant = options.dual_optimum, Attendant(run)

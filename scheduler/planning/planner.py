@@ -24,7 +24,7 @@ def plan(plant: Plant, options: Options, watch: Watch | None = None) -> Plan:
         require_certain(plant)
         require_no_cluster(options.cluster)
     watch = watch or Watch()
-    with cluster_for(options) as cluster, compiling_aside(watch):
+    with cluster_for(options, watch) as cluster, compiling_aside(watch):
         session = Session(plant, options, watch, cluster)
         if not session.compiled.steps:
             return nothing_to_plan(session)

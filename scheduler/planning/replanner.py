@@ -66,7 +66,7 @@ def replan(previous: Plan, plant: Plant, options: Options, watch: Watch | None =
         raise InconsistentPlant([Inconsistency("settings", None, "start", message)])
     baseline, given, watch = Baseline.of(previous, plant), plant, watch or Watch()
     plant = with_restarts(plant, previous.plant, baseline.shift)
-    with cluster_for(options) as cluster, compiling_aside(watch):
+    with cluster_for(options, watch) as cluster, compiling_aside(watch):
         session = Session(plant, options, watch, cluster)
         compiled, until = session.compiled, plant.settings.now + frozen_for
         frozen, released = freeze(plant, compiled.settled, baseline.schedule, until) if frozen_for else ((), ())

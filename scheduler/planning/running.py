@@ -67,12 +67,12 @@ class Run:
 
 
 @contextmanager
-def cluster_for(options: Options) -> Iterator[Cluster | None]:
+def cluster_for(options: Options, watch: Watch) -> Iterator[Cluster | None]:
     """The cluster that the options ask for, if any. Raises ClusterError."""
     if options.cluster is None:
         yield None
     else:
-        with open_cluster(options.cluster, options.workers or _cores()) as cluster:
+        with open_cluster(options.cluster, options.workers or _cores(), watch.on_notice) as cluster:
             yield cluster
 
 

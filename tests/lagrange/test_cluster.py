@@ -39,14 +39,25 @@ class Witnessed(Covering):
         return super().improve(subproblems, prices)
 
 
+class Homesick(Covering):
+    """Fails in any process but the one that made it."""
+
+    def improve(self, subproblems, prices, penalty=0):
+        if os.getpid() != self.home:
+            raise MemoryError("no room")
+        return super().improve(subproblems, prices)
+
+
 def test_a_cluster_from_start_to_end(tmp_path):
     """One test, since starting the workers takes longer than all that they do."""
-    with open_cluster("local", 2) as cluster:
+    notices = []
+    with open_cluster("local", 2, notices.append) as cluster:
         workers = set(cluster.client.run(os.getpid).values())
         only_loopback_listens(workers)
         stale_answers_find_the_prices(cluster, workers, tmp_path)
         workers_alone_improve_a_plan(cluster)
         workers_alone_find_an_assignment(cluster)
+        a_worker_that_raises_is_named_once_and_left_out(cluster, notices)
         a_killed_worker_costs_no_result(cluster.client.scheduler.address, min(workers))
         assert any(cluster.client.run(lambda: len(module._residents)).values())
         cluster.dismiss()
@@ -85,6 +96,17 @@ def workers_alone_find_an_assignment(cluster):
     board.prices, first = Prices(instance.rented(rents).min(axis=0), rents, 0 * rents), board.best
     assert any(board.best.rank < first.rank for _ in assignments_abroad(board, AssignmentApproach(), cluster))
     assert cost_if_valid(instance, board.best.agent) == board.best.cost
+
+
+def a_worker_that_raises_is_named_once_and_left_out(cluster, notices):
+    problem = small_example()
+    problem.__class__, problem.home = Homesick, os.getpid()
+    coordinator = Coordinator(problem, 30, method=Method("da-slblr", workplace=cluster))
+    assert coordinate(coordinator, 1500).best_prices == pytest.approx([0.6, 0], abs=0.01)
+    assert sorted(notices) == [
+        f"The worker at {worker} failed with MemoryError('no room'). The run goes on without it."
+        for worker in sorted(cluster.client.nthreads())
+    ]
 
 
 def a_killed_worker_costs_no_result(address, victim):
