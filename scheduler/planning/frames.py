@@ -10,13 +10,13 @@ from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scheduler.planning.reasons import Reason, reasons
+from scheduler.planning.explaining import reasons
+from scheduler.planning.reasons import Reason
+from scheduler.planning.result import Plan, Sample
 from scheduler.plant.schedule import Operation, Visit, lanes
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from scheduler.planning.result import Plan
 
 
 class Table(NamedTuple):
@@ -96,8 +96,7 @@ class ResultTables:
 
     @cached_property
     def convergence(self) -> Table:
-        header = ("seconds", "iteration", "surrogate", "level", "step", "lower_bound", "cost")
-        return Table(header, self.plan.convergence)
+        return Table(Sample._fields, self.plan.convergence)
 
     @cached_property
     def losses(self) -> Table:

@@ -2,9 +2,13 @@ import random
 
 import pytest
 
-from scheduler.planning.reasons import reasons
+from scheduler.planning.frames import ResultTables
 from scheduler.plant.model import Attempt, Changeover, Machine, Order, Plant, Settings
 from tests.report.plans import DAY_SHIFT, MONDAY, H, flow_line, full_workshop, plan_of, route, workshop
+
+
+def reasons(plan):
+    return ResultTables(plan).reasons
 
 
 def hours(reason):
