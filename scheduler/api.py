@@ -68,8 +68,7 @@ def plan(
     from scheduler.planning import planner, replanner  # late: reading plants and runs needs no compiler
 
     if previous is not None:
-        _plant_of(previous)
-        return replanner.replan(previous, plant, chosen, watch, frozen_for)
+        return replanner.replan(_a_plan(previous), plant, chosen, watch, frozen_for)
     return planner.plan(plant, chosen, watch)
 
 
@@ -87,7 +86,10 @@ def reschedule(
     `options` are the keys of the config's `[plan]` and `[input]` tables. Raises InputError.
     """
     reading = InputOptions(**{key: options.pop(key) for key in InputOptions.model_fields if key in options})
-    chosen, update = Options(**options), update_plant(_plant_of(previous), [Path(path) for path in add], now, reading)
+    chosen, update = (
+        Options(**options),
+        update_plant(_a_plan(previous).plant, [Path(path) for path in add], now, reading),
+    )
     for problem in update.warnings:
         warnings.warn(str(problem), InputWarning, stacklevel=2)
     frozen_for = read_duration(freeze, update.plant.clock, "freeze")
@@ -100,22 +102,18 @@ def reschedule(
 
 def promise(plan: Plan, product: str, quantity: float = 1, *, now: str | datetime | float | None = None) -> Promise:
     """When one more order could end. Raises ValueError if it cannot be made at all."""
-    plant = _plant_of(plan) if now is None else update_plant(_plant_of(plan), (), now).plant
+    plant = _a_plan(plan).plant
+    if now is not None:
+        plant = update_plant(plant, (), now).plant
 
     from scheduler.planning import promising
 
     return promising.promise(plan, plant, product, quantity)
 
 
-def _plant_of(plan: Plan) -> Plant:
-    if not isinstance(plan, Plan):
-        raise TypeError(f"this needs a Plan, not a {type(plan).__name__}: read a run folder with scheduler.open_run()")
-    return plan.plant
-
-
 def save(plan: Plan, folder: str | Path | None = None) -> Path:
     """Write a run folder, by default a new dated one under reports/, and return its path. Raises RunError."""
-    return save_run(plan, None if folder is None else Path(folder))
+    return save_run(_a_plan(plan), None if folder is None else Path(folder))
 
 
 def solve_blocks(model: Any, *, blocks: Any, coupling: Any, watch: Watch | None = None, **options: Any) -> BlockResult:
@@ -130,3 +128,9 @@ def solve_blocks(model: Any, *, blocks: Any, coupling: Any, watch: Watch | None 
     from scheduler.planning import blocks as by_blocks  # late: Pyomo is slow to load
 
     return by_blocks.solve_blocks(model, blocks, coupling, chosen, watch)
+
+
+def _a_plan(given: Plan) -> Plan:
+    if not isinstance(given, Plan):
+        raise TypeError(f"this needs a Plan, not a {type(given).__name__}: read a run folder with scheduler.open_run()")
+    return given

@@ -12,7 +12,7 @@ from scheduler.assignment.outposts import searches_abroad
 from scheduler.assignment.rehearsal import rehearse
 from scheduler.assignment.search import Approach, work
 from scheduler.planning.options import Options
-from scheduler.planning.result import Sample
+from scheduler.planning.result import Sample, StoppedBy
 from scheduler.planning.running import Run, cluster_for
 from scheduler.planning.warming import not_counting_compiles
 from scheduler.planning.watch import Watch
@@ -30,7 +30,7 @@ class Assignment:
     convergence: tuple[Sample, ...]
     seconds: float
     options: Options
-    stopped_by: Literal["limit", "gap", "stall", "interrupt"]
+    stopped_by: StoppedBy
 
     @property
     def lower_bound(self) -> float | None:

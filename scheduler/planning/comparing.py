@@ -80,7 +80,12 @@ def standings(entries: Sequence[Entry]) -> list[Standing]:
         reached = next((sample.seconds for sample in entry.samples if sample.lower_bound >= near), None)
         note = entry.refusal or ("no valid solution" if cost is None else "")
         rows.append(Standing(entry.method, bound, cost, gap, steps, reached, note))
-    return sorted(rows, key=lambda row: (math.inf if row.lower_bound is None else -row.lower_bound, row[5] or math.inf))
+    return sorted(rows, key=_place)
+
+
+def _place(row: Standing) -> tuple[float, float]:
+    bound, seconds = row.lower_bound, row.seconds_to_near_best
+    return math.inf if bound is None else -bound, math.inf if seconds is None else seconds
 
 
 def _run(problem: Plant | Instance, options: Options, watch: Watch) -> tuple[tuple[Sample, ...], float | None]:

@@ -4,6 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
+from scheduler.plant.clock import UNIT_SECONDS
 from scheduler.plant.consistency import require_consistent
 from scheduler.plant.model import Plant
 from scheduler.solve.compile import compile_plant
@@ -12,7 +13,7 @@ from scheduler.solve.milp.labels import file_label
 from scheduler.solve.milp.model import build
 from scheduler.solve.milp.refusal import Refusal, require_certain
 
-UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours", 86400: "days"}
+UNIT_NAMES = {seconds: name for name, seconds in UNIT_SECONDS.items()}
 
 
 def export(plant: Plant, path: Path) -> str:

@@ -16,6 +16,8 @@ from scheduler.plant.schedule import Schedule, order_ends
 if TYPE_CHECKING:
     from scheduler.planning.frames import Frames
 
+StoppedBy = Literal["limit", "gap", "stall", "interrupt"]
+
 FALLBACK = "milp-fallback"  # the `method` of a plan whose schedule is not HiGHS's, because that found none
 
 
@@ -96,7 +98,7 @@ class Plan:
     seed: int = 1
     method: str = "slblr"
     decomposition: str = "jobs"
-    stopped_by: Literal["limit", "gap", "stall", "interrupt"] = "limit"
+    stopped_by: StoppedBy = "limit"
     revision: Revision | None = None  # None unless it was made from an earlier plan
 
     @cached_property

@@ -5,7 +5,6 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Literal
 
 from scheduler.lagrange.cluster import LOCAL, Cluster, open_cluster
 from scheduler.lagrange.coordinator import Steering
@@ -13,7 +12,7 @@ from scheduler.lagrange.methods import TRAITS, Method
 from scheduler.pacing.budget import Budget, Task
 from scheduler.pacing.crew import run_tasks
 from scheduler.planning.options import DEFAULT_TIME_LIMIT, Options
-from scheduler.planning.result import Sample
+from scheduler.planning.result import Sample, StoppedBy
 from scheduler.planning.watch import Watch
 
 Figures = tuple[Steering, float, float]  # with the bound, and the cost (infinite while there is no valid solution)
@@ -30,7 +29,7 @@ class Run:
         if options.method in TRAITS:
             self.method = Method(options.method, options.penalty, options.first_step, options.dual_optimum, cluster)
         self.samples: list[Sample] = []
-        self.stopped_by: Literal["limit", "gap", "stall", "interrupt"] = "limit"
+        self.stopped_by: StoppedBy = "limit"
         limit = options.time_limit or (math.inf if options.iterations else DEFAULT_TIME_LIMIT)
         reserve = watch.reserve + to_conclude + SECONDS_TO_DISMISS * bool(cluster)
         # Even a limit too short for the reports should leave the search a moment.

@@ -23,7 +23,7 @@ SPARE_SHARE, SPARE_SECONDS = 0.05, 2e-4  # of the limit, but per operation at mo
 
 
 class Session(Run):
-    def __init__(self, plant: Plant, options: Options, watch: Watch, cluster: Cluster | None = None) -> None:
+    def __init__(self, plant: Plant, options: Options, watch: Watch, cluster: Cluster | None) -> None:
         self.plant, self.compiled = plant, compile_plant(plant)
         operations = len(self.compiled.steps)
         to_conclude = SECONDS_TO_CONCLUDE[0] + SECONDS_TO_CONCLUDE[1] * operations
