@@ -99,7 +99,8 @@ class _Floor:
             return False
         if not max(self._ready[op.order], self._free[op.machine]) <= op.start < self._now:
             return False
-        if any(row.start < op.end and op.start < (row.end or self._now) for row in self._taken[op.machine]):
+        taken = self._taken[op.machine]
+        if any(row.start < op.end and (row.end is None or op.start < row.end) for row in taken):
             return False
         # A changed release or product says that the order has not begun as planned.
         before = self._old_plant.active_orders[op.order]

@@ -57,6 +57,11 @@ def test_work_behind_a_job_that_runs_late_has_not_begun(revise):
     assert sorted(row[1] for row in places(plan).values()) == [0, 6, 10]
 
 
+def test_reported_work_that_ended_at_the_start_holds_up_nothing(revise):
+    plan = revise(line(), 5, "order,step,machine,start,end\nC,1,Saw,-4,0\n")
+    assert [places(plan)[name, 1][1:] for name in "AB"] == [(0, 4, "done"), (4, 8, "running")]
+
+
 def test_a_job_resumes_after_a_breakdown_and_the_repair_can_run_late(revise):
     plan = revise(line(), 2, "machine,from,to\nSaw,1,3\n")
     assert places(plan)["A", 1] == ("Saw", 0, 6, "running")
