@@ -102,6 +102,11 @@ def a_worker_that_raises_is_named_once_and_left_out(cluster, notices):
     problem = small_example()
     problem.__class__, problem.home = Homesick, os.getpid()
     coordinator = Coordinator(problem, 30, method=Method("da-slblr", workplace=cluster))
+    for _ in range(2000):  # a worker may still be busy with an earlier search
+        if len(notices) >= 2:
+            break
+        coordinator.sweep()
+        time.sleep(0.01)
     assert coordinate(coordinator, 1500).best_prices == pytest.approx([0.6, 0], abs=0.01)
     assert sorted(notices) == [
         f"The worker at {worker} failed with MemoryError('no room'). The run goes on without it."
