@@ -1,6 +1,16 @@
+import inspect
+import re
+from dataclasses import fields
+from pathlib import Path
+
 import pytest
 
 import scheduler
+from scheduler import api
+
+DOCS = Path(__file__).parents[1] / "docs"
+MANUAL = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("python.md", "own-model.md"))
+FOR_THE_REPORTS = {"schedule", "dispatch", "convergence", "prices", "odds", "ends", "lateness"}  # of a Plan, in seconds
 
 # On the one saw, A first makes B 1 h late, which costs 2. B first makes A 3 h late, which costs 3.
 FLAT = "order,step,machine,duration,due,weight\nA,1,Saw,2,2,1\nB,1,Saw,3,4,2\n"
@@ -46,10 +56,33 @@ def test_doubts_are_warnings_and_mistakes_are_errors(shop):
 def test_plan_refuses_a_path_and_an_unknown_option(shop):
     with pytest.raises(TypeError, match=r"scheduler\.load"):
         scheduler.plan(shop)
+    with pytest.raises(TypeError, match=r"scheduler\.open_run"):
+        scheduler.save(shop)
     with pytest.raises(ValueError, match="timelimit"):
         scheduler.plan(scheduler.load(shop), timelimit=1)
 
 
 def test_the_package_offers_what_it_lists_and_nothing_else():
-    assert [getattr(scheduler, name).__name__ for name in dir(scheduler)] == scheduler.__all__
+    assert [getattr(scheduler, name).__name__ for name in dir(scheduler)] == scheduler.__all__ == api.__all__
     assert not hasattr(scheduler, "read_plant")
+
+
+def test_the_manual_shows_every_name_and_uses_no_other():
+    assert [name for name in scheduler.__all__ if not re.search(rf"`{name}[`(]", MANUAL)] == []
+    assert set(re.findall(r"\bscheduler\.(\w+)", MANUAL)) <= set(scheduler.__all__)
+
+
+@pytest.mark.parametrize("name", [name for name in scheduler.__all__ if name.islower()])
+def test_the_manual_gives_each_functions_signature(name):
+    signature = inspect.signature(getattr(scheduler, name))
+    bare = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
+    assert f"| `{name}{inspect.Signature(bare)}` |" in MANUAL
+
+
+@pytest.mark.parametrize("name", ["Plan", "Promise", "Watch", "BlockResult"])
+def test_the_manual_lists_the_attributes_of_each_class(name):
+    kind = getattr(scheduler, name)
+    public = {field.name for field in fields(kind)} | {one for one in vars(kind) if not one.startswith("_")}
+    table = MANUAL.partition(f"attribute of `{name}` |")[2].partition("\n\n")[0]
+    listed = {one for cell in re.findall(r"(?m)^\| (.*?) \|", table) for one in re.findall(r"`(\w+)`", cell)}
+    assert listed == public - (FOR_THE_REPORTS if name == "Plan" else set())
