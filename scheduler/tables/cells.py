@@ -12,7 +12,7 @@ from zoneinfo import available_timezones
 from scheduler.plant.clock import UNIT_SECONDS, TimeUnit
 from scheduler.plant.consistency import timezone_problem
 from scheduler.tables.blocks import NOTHING
-from scheduler.tables.dates import TIME_SPAN, parse_date, parse_days, parse_time_of_day
+from scheduler.tables.dates import TIME_SPAN, incomplete_date, parse_date, parse_days, parse_time_of_day
 from scheduler.tables.grids import EPOCH_1900, Cell, Unreadable, error_cell, shown
 from scheduler.tables.headers import SPAN, UNITS, Field, squashed, words
 from scheduler.tables.numbers import (
@@ -114,7 +114,7 @@ class CellReader:
                 day = date.fromisoformat(text[:8])
                 return datetime.combine(day, time.fromisoformat(text[-6:])) if len(text) > 8 else day
         if ":" in text and self.has_start:
-            raise BadValue("has no readable date. Write it like 2027-03-25 14:30.")
+            raise BadValue(incomplete_date(text) or "has no readable date. Write it like 2027-03-25 14:30.")
         if ":" in text:
             self.doubt = "was read as hours and minutes after the start, not as a time of day."
         elif (self.has_start or self._says_date) and not self.field.unit:
@@ -127,7 +127,8 @@ class CellReader:
         except Ambiguous:
             raise
         except BadValue:
-            raise BadValue(f"is not a date. Write it like 2027-03-25 14:30, or as a number of {self.unit}.") from None
+            unread = f"is not a date. Write it like 2027-03-25 14:30, or as a number of {self.unit} after the start."
+            raise BadValue(incomplete_date(text) or unread) from None
         return self._serial_date(seconds / UNIT_SECONDS[self.unit]) or seconds
 
     @property

@@ -54,6 +54,14 @@ NAMED_MONTH = (
     re.compile(f"{_MONTH}[-/. ]+{_DAY}[-/., ]+{_YEAR}{_REST}"),
     re.compile(rf"(?P<year>\d{{4}})[-/. ]{_MONTH}[-/. ]{_DAY}{_REST}"),
 )
+NO_YEAR = (
+    re.compile(rf"(?:[0-2]?\d|3[01])(?:/(?:[0-2]?\d|3[01])|\.[01]?\d\.|-[0-3]?\d)(?: {_TIME})?"),
+    re.compile(rf"{_DAY}[-/. ]*{_MONTH}\.?(?:,? {_TIME})?"),
+    re.compile(rf"{_MONTH}[-/. ]+{_DAY}(?:,? {_TIME})?"),
+)
+WEEK = re.compile(r"(?:\d{4}[-/ ]?)?(?:w|wk|week|cw|kw)[-. ]*\d\d?(?:[-/., ]+\d{2,4})?")
+AT_ONCE = ("asap", "urgent", "rush", "immediately", "sofort")
+UNDECIDED = ("tbd", "tba", "tbc", "open", "unknown", "offen")
 
 
 def _by_prefix(names: tuple[str, ...], shortest: int) -> dict[str, int]:
@@ -110,6 +118,24 @@ def parse_date(text: str, order: DateOrder | None) -> date | datetime | None:
         hint = f" Other dates, or the config, say that dates are {order}." if order and found.re is YEAR_LAST else ""
         raise BadValue(f"is not a date: there is no month {month}.{hint} Write it like 2027-03-25.") from None
     return calendar_day if found["rest"] is None else _with_time(calendar_day, found["rest"])
+
+
+def incomplete_date(text: str) -> str | None:
+    """What text lacks that a person would take for a date, as the rest of a sentence."""
+    text = _without_weekday(text)
+    for found in filter(None, (pattern.fullmatch(text) for pattern in NO_YEAR)):
+        if "month" not in found.groupdict() or squashed(found["month"]) in MONTHS:
+            # Neither the last such day nor the next is a safe guess: an order may be overdue.
+            return "has no year. Write it like 2027-03-25."
+    if WEEK.fullmatch(text):
+        return "is a week, not a date. Write the day that you mean, like 2027-03-25."
+    if squashed(text) in AT_ONCE:
+        return (
+            "is not a date. Write the first day that would do, like 2027-03-25. A larger weight makes an order urgent."
+        )
+    if squashed(text) in UNDECIDED:
+        return "is not a date. Leave the cell empty until there is one."
+    return None
 
 
 def _year(digits: str) -> int:

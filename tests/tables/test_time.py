@@ -121,3 +121,20 @@ def test_without_a_start_progress_still_lies_after_it(desk):
     progress = "order,step,machine,start,end\nA,1,Saw,2027-03-01 06:00,2027-03-01 09:00\n"
     plant = desk.plant(routings=TWO_STEPS, progress=progress, now="2027-03-01 10:00")
     assert (plant.progress[0].start, plant.settings.now) == (0, 4 * HOUR)
+
+
+@pytest.mark.parametrize("settings", ["start,2027-03-01\n", "time_unit,hours\n"])
+@pytest.mark.parametrize(
+    ("texts", "message"),
+    [
+        (("23 Dec", "23-Dec", "Dec 23rd", "22.12.", "12/22", "22/12", "Tue 22 Dec 14:00", "22.12. 14:00"), "no year"),
+        (("KW 2", "week 14", "2027-W02", "CW2/2027"), "is a week"),
+        (("ASAP", "urgent!"), "A larger weight"),
+        (("TBD", "t.b.c."), "Leave the cell empty"),
+        (("23 boxes", "Friday"), "is not a date. Write it like"),
+    ],
+)
+def test_half_a_date_is_told_what_it_lacks(desk, settings, texts, message):
+    for text in texts:
+        (problem,) = desk.refusal(orders=f"order,product,due\nA,P,{text}\n", settings=settings)
+        assert message in problem
