@@ -182,13 +182,22 @@ def _quoted(column: str, cell: Cell) -> str:
 def _whole_days(block: Block, name: str, cells: list[Cell], findings: Findings) -> list[Cell]:
     """Exports often give plain dates a time of 00:00, which would make every order due a day early."""
     filled = [cell for cell in cells if cell != ""]
-    if filled and all(isinstance(cell, datetime) and cell.time() == time() for cell in filled):
+    midnights = [isinstance(cell, datetime) and cell.time() == time() for cell in cells]
+    if filled and sum(midnights) == len(filled):
         message = f"every {name} shows the time 00:00, so they were read as whole days, to the end of each day."
         findings.warn(block.header_place(name), message)
         return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
     if filled and all(isinstance(cell, str) and cell.strip().endswith((" 00:00", " 00:00:00")) for cell in filled):
         message = f"every {name} is at 00:00, the start of its day. For the end of the day, leave the time out."
         findings.warn(block.header_place(name), message)
+    elif any(midnights):
+        # Excel shows 00:00 after any plain date that is typed into a cell formatted with a time.
+        first, more = midnights.index(True), sum(midnights) - 1
+        message = f"{_quoted(name, cells[first])} shows the time 00:00, and was read as the start of that day."
+        cure = "For its end, format the cell as a date with no time."
+        likewise = f" The same goes for {more:,} more below it." if more else ""
+        place = block.grid.place(block.lines[first].number, block.fields[name].position)
+        findings.warn(place, f"{message} {cure}{likewise}")
     return cells
 
 

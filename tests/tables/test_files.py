@@ -114,6 +114,17 @@ def test_due_dates_that_all_show_midnight_are_whole_days(desk):
     assert "whole days" in reading.warnings[0].message
 
 
+def test_a_midnight_among_other_times_is_the_start_of_its_day_with_a_warning(desk):
+    dues = [(datetime(2027, 3, 26, hour), "yyyy-mm-dd hh:mm") for hour in (12, 0, 0)]
+    orders = [["order", "product", "due"], *([name, "P", due] for name, due in zip("ABC", dues, strict=True))]
+    reading = read_plant(
+        [desk.workbook({"settings": START, "orders": orders, "routings": [ROUTING, ["P", 1, "Saw", 1]]})]
+    )
+    assert [order.due / HOUR for order in reading.plant.orders] == [36, 24, 24]
+    ((place, message),) = reading.warnings
+    assert place.within_file() == "orders!C3" and "start of that day" in message and "1 more" in message
+
+
 def test_formats_that_change_a_numbers_meaning(desk):
     sheets = {
         "orders": [["order", "product"], [(417, "00000"), 12.0]],
