@@ -99,6 +99,7 @@ def condensed(warnings: Iterable[Problem]) -> tuple[Problem, ...]:
 
 def listed(problems: tuple[Problem, ...], source: str) -> list[str]:
     """Aligned lines. Of a very long list, every sheet's first problems are shown, so that none hides the others."""
+    problems = _without_repeats(problems)
     sheets = {problem.place[:2]: 0 for problem in problems}
     share = len(problems) if len(problems) <= MOST_SHOWN else max(1, MOST_SHOWN // len(sheets))
     shown = []
@@ -111,6 +112,20 @@ def listed(problems: tuple[Problem, ...], source: str) -> list[str]:
     if len(shown) < len(problems):
         lines.append(f"  ... and {len(problems) - len(shown):,} more.")
     return lines
+
+
+def _without_repeats(problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
+    """One wrong name in many rows of a column is one thing to mend."""
+    rows: dict[Problem, list[int]] = {}
+    for place, message in problems:
+        rows.setdefault(Problem(place._replace(row=None), message), []).extend([place.row] if place.row else [])
+    kept = []
+    for (column, message), found in rows.items():
+        if others := found[1:]:
+            more = f" and {len(others) - MOST_ALIKE:,} more" if len(others) > MOST_ALIKE else ""
+            message += f" Also in row{'s' * (len(others) > 1)} {', '.join(map(str, others[:MOST_ALIKE]))}{more}."
+        kept.append(Problem(column._replace(row=found[0] if found else None), message))
+    return tuple(kept)
 
 
 def column_letters(column: int) -> str:

@@ -138,10 +138,20 @@ def test_many_alike_do_not_bury_the_rest(desk):
     rows = "".join(f"{number},P,{{0}}\n" for number in range(200))
     warnings = desk.read(orders="order,product,due\n" + rows.format(1)).warnings
     assert len(warnings) == 5 and warnings[-1].message.endswith("Likewise in 195 more places.")
+    unreadable = "".join(f"{number},P,x{number}\n" for number in range(200))
     with pytest.raises(InputError) as caught:
-        desk.read(orders="order,product,due\n" + rows.format("x"), routings=f"{ROUTING}\nP,1,Saw,-1\n")
+        desk.read(orders="order,product,due\n" + unreadable, routings=f"{ROUTING}\nP,1,Saw,-1\n")
     text = str(pickle.loads(pickle.dumps(caught.value)))
     assert "201 problems" in text and "routings.csv row 2" in text and len(text.splitlines()) < 55
+
+
+def test_one_mistake_in_many_rows_is_one_line(desk):
+    rows = "".join(f"P,{step},Sav,1\n" for step in range(1, 10))
+    with pytest.raises(InputError) as caught:
+        desk.read(routings=f"{ROUTING}\n{rows}", machines="machine\nSaw\nMill\n")
+    _, line = str(caught.value).splitlines()
+    assert len(caught.value.problems) == 9
+    assert line.startswith("  routings.csv row 2 ") and line.endswith("Also in rows 3, 4, 5, 6, 7 and 3 more.")
 
 
 def test_a_plant_built_in_python_gets_the_same_checks():
