@@ -134,12 +134,13 @@ def _unused_names(built: Built, steps: Steps) -> Iterator[Problem]:
     initial = {machine.initial_product for machine in plant.machines if machine.initial_product}
     known = products | initial | set(plant.families.values()) | {ANY_PRODUCT}
     suggest, told = Suggester(sorted(known)), set()
+    no_families = "" if plant.families else 'If it is a family, give its products a "family" in the products table.'
     for rule, record in zip(plant.changeovers, built.origins["changeovers"], strict=True):
         for column, name in (("from", rule.source), ("to", rule.target)):
             if name not in known and name not in told:
                 told.add(name)
                 message = f'"{name}" is no product or family, so the changeovers that name it never apply.'
-                yield Problem(record.place(column), message + suggest(name))
+                yield Problem(record.place(column), message + suggest(name, no_families))
     sources = {rule.source for rule in plant.changeovers}
     suggest = Suggester(sorted(products))
     for machine, record in zip(plant.machines, built.origins["machines"], strict=True):

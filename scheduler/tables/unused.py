@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 
 from scheduler.tables.blocks import Block
-from scheduler.tables.headers import OWN, claims, spellings, split_header, squashed, words
+from scheduler.tables.headers import OWN, Field, claims, spellings, split_header, squashed, words
 from scheduler.tables.problems import Findings
 from scheduler.tables.schema import FLAT, ORDERS, ROUTINGS
 
@@ -65,10 +65,13 @@ def doubt_header(block: Block, position: int, text: str, findings: Findings) -> 
         rival, name = rivals[0].header, rivals[0].column.name
         if squashed(rival) == squashed(text):
             findings.error(place, f'there are two columns "{text}". Delete or rename one.')
-        elif "name" not in parts:
+        elif "name" not in parts and not _describes_step(block, rivals[0], position):
             findings.warn(place, f'"{rival}" was read as {name}, and "{text}" was not. To swap them, say so {mapping}.')
     elif parts & PRIORITY and table in (ORDERS, FLAT):
-        if "weight" not in block.fields:
+        if "weight" not in block.fields and not block.holds_numbers(position):
+            cure = 'Add a column "weight" with a number that is larger for urgent orders, such as 5 against 1.'
+            findings.warn(place, f'"{text}" does not steer the plan. {cure}')
+        elif "weight" not in block.fields:
             findings.warn(
                 place,
                 f'"{text}" does not steer the plan, since 1 may be the highest or the lowest. If a larger number is '
@@ -80,6 +83,11 @@ def doubt_header(block: Block, position: int, text: str, findings: Findings) -> 
         findings.warn(place, f'column "{text}" is not used. Did you mean "{meant}"?')
     elif cures or split_header(text).unit:
         findings.warn(place, f'column "{text}" is not used. If it should be, rename it or map it {mapping}.')
+
+
+def _describes_step(block: Block, taken: Field, position: int) -> bool:
+    """Beside the steps' numbers, a column "Operation" of words only says what is done."""
+    return taken.column.kind == "step" and block.holds_numbers(taken.position) and not block.holds_numbers(position)
 
 
 def _with_two_routings(block: Block, position: int) -> str | None:

@@ -101,6 +101,9 @@ def test_nothing_to_plan(desk, orders, message):
     [
         ({"orders": "order,product,deadlin\nA,P,5\n"}, 'Did you mean "deadline"?'),
         ({"orders": "order,product,Priority\nA,P,5\n"}, "1 may be the highest or the lowest"),
+        ({"orders": "order,product,Priority\nA,P,High\n"}, 'Add a column "weight"'),
+        ({"routings": f"{ROUTING},Operation\nP,1,Saw,2,10\n"}, '"Operation" was not'),
+        ({"changeovers": "from,to,duration\nP,Red,1\n", "products": "product,colour\nP,Red\n"}, 'a "family" in'),
         ({"orders": "order,product,Due date,Ship date\nA,P,5,6\n"}, '"Due date" was read as due'),
         ({"orders": "order,product,status\nA,P,Completed\n"}, 'Only "cancelled"'),
         ({"orders": "order,product,release,due\nA,P,1,2.5\n"}, "ends hour 3 at best, 0.5 h late"),
@@ -127,6 +130,10 @@ def test_nothing_to_plan(desk, orders, message):
 def test_a_doubt_gives_one_warning(desk, tables, message):
     (warning,) = desk.read(**tables).warnings
     assert message in warning.message
+
+
+def test_words_beside_a_step_number_raise_no_doubt(desk):
+    assert not desk.warnings(routings=f"{ROUTING},Operation\nP,10,Saw,2,Cut to length\n")
 
 
 def test_a_priority_is_not_a_weight(desk):
