@@ -16,6 +16,7 @@ from scheduler.tables.headers import split_header, squashed
 from scheduler.tables.names import LIST_MARKS
 from scheduler.tables.problems import Problem
 from scheduler.tables.recognition import WORK
+from scheduler.tables.records import Records
 from scheduler.tables.statuses import sounds_finished
 
 OUTLIER = 1000  # times the usual duration
@@ -33,6 +34,14 @@ def doubts(built: Built) -> Iterator[Problem]:
     yield from _stray_families(built)
     yield from _stray_steps(built, steps)
     yield from _hopeless_orders(built, steps)
+
+
+def late_start(plant: Plant, records: Records) -> Iterator[Problem]:
+    """Whoever puts their own orders into an example is apt to keep its start."""
+    dues = [order.due for order in plant.active_orders.values() if order.due is not None]
+    if records.setting("start") and dues and max(dues) <= 0:
+        message = f"every order is due before this start, {plant.clock.say_instant(0)}."
+        yield Problem(records.settings["start"].place("start"), f"{message} Change it, or clear it to start now.")
 
 
 def _statuses(built: Built) -> Iterator[Problem]:

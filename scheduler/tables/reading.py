@@ -13,7 +13,7 @@ from scheduler.tables.blocks import SheetReading
 from scheduler.tables.building import build_plant, check_plant
 from scheduler.tables.cells import CellReader, Instant
 from scheduler.tables.conventions import Conventions, settle_conventions
-from scheduler.tables.doubts import assumed_units, doubts
+from scheduler.tables.doubts import assumed_units, doubts, late_start
 from scheduler.tables.flat import split_flat, with_variants
 from scheduler.tables.headers import Field
 from scheduler.tables.layout import Layout, lay_out
@@ -57,7 +57,7 @@ def read_plant(
         built = build_plant(records, read_now(now, records, conventions, findings), findings)
         check_plant(built, layout.unreadable, Place(name), findings)
         findings.stop_on_errors(name)
-        findings.warnings += doubts(built)
+        findings.warnings += [*doubts(built), *late_start(built.plant, records)]
         if not records.setting("time_unit"):
             findings.warnings += assumed_units(layout.blocks)
         plant = with_variants(built.plant, variants, Place(name), findings) if variants else built.plant

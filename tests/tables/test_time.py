@@ -138,3 +138,10 @@ def test_half_a_date_is_told_what_it_lacks(desk, settings, texts, message):
     for text in texts:
         (problem,) = desk.refusal(orders=f"order,product,due\nA,P,{text}\n", settings=settings)
         assert message in problem
+
+
+@pytest.mark.parametrize(("last_due", "doubted"), [("2027-02-28", True), ("2027-03-01", False)])
+def test_a_start_after_every_due_date_is_doubted(desk, last_due, doubted):
+    orders = f"order,product,due\nA,P,2027-01-15\nB,P,{last_due}\n"
+    warnings = desk.warnings(orders=orders, settings="start,2027-03-01\n")
+    assert ("settings.csv row 1: every order is due before this start" in warnings) == doubted
