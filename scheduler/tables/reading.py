@@ -20,7 +20,7 @@ from scheduler.tables.layout import Layout, lay_out
 from scheduler.tables.names import resolve_names
 from scheduler.tables.numbers import BadValue, DecimalMark
 from scheduler.tables.options import InputOptions
-from scheduler.tables.problems import Findings, Place, Problem, condensed
+from scheduler.tables.problems import MOST_ALIKE, Findings, InputError, Place, Problem, condensed
 from scheduler.tables.records import Records, read_records
 from scheduler.tables.schema import SETTING_NAMES
 from scheduler.tables.sources import load_grids, source_name
@@ -56,6 +56,8 @@ def read_plant(
         variants = split_flat(records, findings)
         built = build_plant(records, read_now(now, records, conventions, findings), findings)
         check_plant(built, layout.unreadable, Place(name), findings)
+        if findings.errors and len(paths) == 1:
+            _refuse_rival_plants(layout, name, findings)
         findings.stop_on_errors(name)
         findings.warnings += [*doubts(built), *late_start(built.plant, records)]
         if not records.setting("time_unit"):
@@ -103,6 +105,17 @@ def _read_layout(paths: list[Path], name: str, options: InputOptions, findings: 
             ):
                 findings.error(Place(name), f'has no {table} table. Add a sheet or file "{table}" with {columns}.')
     return layout
+
+
+def _refuse_rival_plants(layout: Layout, name: str, findings: Findings) -> None:
+    """In a folder with a workbook and its copies, every row is a repeat, and a list of them would hide the cause."""
+    orders, routings = (
+        {sheet.place.file for sheet in layout.sheets if sheet.table == table} for table in ("orders", "routings")
+    )
+    if len(whole := sorted(orders & routings)) > 1 and any("listed twice" in one.message for one in findings.errors):
+        named = ", ".join(whole[:MOST_ALIKE]) + ", ..." * (len(whole) > MOST_ALIKE)
+        message = f"holds {len(whole)} whole plants. Read as one, they clash: {named}. Name one of them instead."
+        raise InputError(name, [Problem(Place(name), message)])
 
 
 def read_now(

@@ -70,13 +70,20 @@ def _content(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(min(path.stat().st_size or limits.FILE_BYTES, limits.FILE_BYTES) + 1)
     except FileNotFoundError:
-        beside = (other.name for other in path.parent.glob("*"))
-        raise FileRefused(f"does not exist.{Suggester(beside)(path.name, f'Looked for {path.absolute()}')}") from None
+        raise FileRefused(f"does not exist.{_meant_file(path)}") from None
     except OSError as error:
         raise FileRefused(f"cannot be opened: {error.strerror}. If it is open in Excel, close it.") from None
     if len(data) > limits.FILE_BYTES:
         raise FileRefused(f"is larger than the limit of {limits.FILE_BYTES // 10**6} MB. Export only the open orders.")
     return data
+
+
+def _meant_file(path: Path) -> str:
+    beside = sorted(path.parent.glob("*"))
+    # Windows hides the endings, so people leave them out.
+    if with_ending := [other.name for other in beside if other.stem == path.name and _is_table_file(other)]:
+        return f' Did you mean "{with_ending[0]}"?'
+    return Suggester(other.name for other in beside)(path.name, f"Looked for {path.absolute()}")
 
 
 def _workbook_grids(label: str, data: bytes) -> list[Grid]:

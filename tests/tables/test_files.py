@@ -208,6 +208,13 @@ def test_the_wrong_kind_of_file(tmp_path, name, content, message):
 def test_a_missing_file(tmp_path):
     (tmp_path / "plant.xlsx").touch()
     assert 'does not exist. Did you mean "plant.xlsx"?' in refusal(tmp_path / "plant.xls")
+    assert 'does not exist. Did you mean "plant.xlsx"?' in refusal(tmp_path / "plant")
+
+
+def test_a_folder_with_a_workbook_and_its_copy(desk):
+    path = desk.workbook({"orders": ORDERS, "routings": [ROUTING, ["P", 1, "Saw", 1]]})
+    path.with_name("plant - Copy.xlsx").write_bytes(path.read_bytes())
+    assert "Read as one, they clash: plant - Copy.xlsx, plant.xlsx. Name one" in refusal(path.parent).splitlines()[1]
 
 
 def test_excels_lock_file_is_passed_over(desk):
