@@ -77,6 +77,8 @@ def _merged(rows: list[Record], key: Callable[[Record], Hashable], source: Sourc
 
 def _updated(old: Record, new: Record) -> Record:
     values = old.values | new.values
+    if "setup" in new.values and "duration" not in new.values and "setup" not in old.values:
+        values.pop("duration", None)  # a run keeps only the sum, so this holds the old setup already
     if "extra" in old.values:
         values["extra"] = old.values["extra"] | values["extra"]
     return Record(new.block, new.row, values, old.unreadable | new.unreadable)

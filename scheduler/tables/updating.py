@@ -22,6 +22,7 @@ from scheduler.tables.numbers import BadValue, DecimalMark
 from scheduler.tables.options import InputOptions
 from scheduler.tables.problems import Findings, InputError, Place, Problem, condensed
 from scheduler.tables.reading import collector_paused, read_now
+from scheduler.tables.recognition import WORK
 from scheduler.tables.records import Record, Records, read_records
 from scheduler.tables.schema import SETTING_NAMES
 from scheduler.tables.sources import load_grids, source_name
@@ -94,6 +95,10 @@ def _blocks(path: Path, plant: Plant, options: InputOptions, several: bool, find
     blocks = lay_out([grids], with_tables_named(grids, plant, options, findings), findings).blocks
     if not blocks and len(findings.errors) == errors:
         findings.error(Place(source_name(path)), "holds no table to add. Name each sheet or file after its table.")
+    for block in blocks:
+        if WORK & block.fields.keys() == {"setup"}:
+            message = "a run keeps setup and duration as one sum, so this replaces both. To keep the duration, add it."
+            findings.warn(block.header_place("setup"), message)
     return blocks
 
 

@@ -96,3 +96,15 @@ def test_added_durations_are_in_the_plants_unit_and_times_in_its_zone(add):
 def test_bad_news_is_refused_with_its_place(add, text, now, said):
     with pytest.raises(InputError, match=said):
         add(text, now=now)
+
+
+@pytest.mark.parametrize(("header", "cell"), [("duration_per_unit", "0"), ("duration", "")])
+def test_adding_the_same_setup_again_changes_nothing(add, header, cell):
+    update = add(f"product,step,machine,setup,{header}\nNut,1,Saw,3,{cell}\n", name="routings")
+    assert update.plant.routings == PLANT.routings
+
+
+def test_a_setup_alone_replaces_the_duration_with_a_warning(add):
+    update = add("product,step,machine,setup\nNut,1,Saw,1\n", name="routings")
+    assert update.plant.routings[-1].duration == HOUR
+    assert "replaces both" in update.warnings[0].message
