@@ -13,9 +13,10 @@ from scheduler.tables.cells import CellReader
 from scheduler.tables.conventions import Conventions
 from scheduler.tables.grids import Cell, Grid, Measured, Unreadable, shown
 from scheduler.tables.headers import UNITS, Field, squashed
+from scheduler.tables.midnights import DAY_ENDS, with_midnights_settled
 from scheduler.tables.numbers import NUMBERED_STEP, Ambiguous, BadValue, significant
 from scheduler.tables.problems import Findings, Place, Problem
-from scheduler.tables.schema import DOWNTIME, FLAT, ORDERS, ROUTINGS, SETTING_NAMES, Column
+from scheduler.tables.schema import DOWNTIME, FLAT, ROUTINGS, SETTING_NAMES, Column
 
 CURES = {"machine": 'Name one, or write "none" for a step that needs no machine.'}
 
@@ -117,8 +118,8 @@ def block_records(
             for own, (some, theirs) in _by_unit(block, found, records, findings).items():
                 _read_column(reader(found._replace(unit=own or found.unit)), some, theirs, findings)
         else:
-            if name in ("due", "deadline") and block.table in (ORDERS, FLAT):
-                cells = _whole_days(block, name, cells, findings)
+            if (block.table.name, name) in DAY_ENDS:
+                cells = with_midnights_settled(block, name, cells, findings)
             _read_column(reader(found), cells, records, findings)
     for position, header in block.extras.items():
         own_column = reader(Field(Column(header, "text"), position, header))
@@ -177,28 +178,6 @@ def _read_column(reader: CellReader, cells: list[Cell], records: list[Record], f
 def _quoted(column: str, cell: Cell) -> str:
     text = " ".join(shown(cell).split())
     return column if isinstance(cell, Unreadable) else f'{column} "{text[:60]}{"..." * (len(text) > 60)}"'
-
-
-def _whole_days(block: Block, name: str, cells: list[Cell], findings: Findings) -> list[Cell]:
-    """Exports often give plain dates a time of 00:00, which would make every order due a day early."""
-    filled = [cell for cell in cells if cell != ""]
-    midnights = [isinstance(cell, datetime) and cell.time() == time() for cell in cells]
-    if filled and sum(midnights) == len(filled):
-        message = f"every {name} shows the time 00:00, so they were read as whole days, to the end of each day."
-        findings.warn(block.header_place(name), message)
-        return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
-    if filled and all(isinstance(cell, str) and cell.strip().endswith((" 00:00", " 00:00:00")) for cell in filled):
-        message = f"every {name} is at 00:00, the start of its day. For the end of the day, leave the time out."
-        findings.warn(block.header_place(name), message)
-    elif any(midnights):
-        # Excel shows 00:00 after any plain date that is typed into a cell formatted with a time.
-        first, more = midnights.index(True), sum(midnights) - 1
-        message = f"{_quoted(name, cells[first])} shows the time 00:00, and was read as the start of that day."
-        cure = "For its end, format the cell as a date with no time."
-        likewise = f" The same goes for {more:,} more below it." if more else ""
-        place = block.grid.place(block.lines[first].number, block.fields[name].position)
-        findings.warn(place, f"{message} {cure}{likewise}")
-    return cells
 
 
 def _are_stage_names(cells: list[Cell]) -> bool:
@@ -277,7 +256,11 @@ def _spread_over_base_quantity(rows: list[Record], findings: Findings) -> None:
 def _end_bare_days(rows: list[Record]) -> None:
     """A holiday of one day needs no end. A machine's downtime does: with none, it may be broken for weeks."""
     for record in rows:
-        if type(record.values.get("from")) is date and "machine" not in record.values and not record.unreadable:
+        start = record.values.get("from")
+        has_no_end = record.place("to") == record.place("from") and "duration" not in record.values
+        if has_no_end and isinstance(start, datetime) and start.time() == time():
+            record.values["to"] = start.date()  # exports give a list of holidays the time 00:00
+        if type(start) is date and "machine" not in record.values and not record.unreadable:
             record.values.setdefault("to", record.values["from"])
 
 

@@ -125,6 +125,22 @@ def test_a_midnight_among_other_times_is_the_start_of_its_day_with_a_warning(des
     assert place.within_file() == "orders!C3" and "start of that day" in message and "1 more" in message
 
 
+def holidays(desk, *rows):
+    sheets = {"settings": START, "orders": ORDERS, "routings": [ROUTING, ["P", 1, "Saw", 1]], "holidays": rows}
+    return read_plant([desk.workbook(sheets)])
+
+
+def test_a_list_of_holidays_that_shows_midnight_closes_whole_days(desk):
+    reading = holidays(desk, ["Date", "Name"], [(datetime(2027, 3, 26), "yyyy-mm-dd hh:mm:ss"), "Good Friday"])
+    assert [(row.start / HOUR, row.end / HOUR) for row in reading.plant.downtime] == [(24, 48)]
+    assert not reading.warnings
+
+
+def test_downtime_that_ends_at_a_shown_midnight_is_doubted(desk):
+    ((place, message),) = holidays(desk, ["From", "To"], [(datetime(2027, 3, 26), "yyyy-mm-dd hh:mm")] * 2).warnings
+    assert place.within_file() == "holidays!B2" and "To include the day" in message
+
+
 def test_formats_that_change_a_numbers_meaning(desk):
     sheets = {
         "orders": [["order", "product"], [(417, "00000"), 12.0]],
