@@ -91,6 +91,10 @@ def collector_paused() -> Iterator[None]:
 
 
 def _read_layout(paths: list[Path], name: str, options: InputOptions, findings: Findings) -> Layout:
+    for path in paths:
+        if path.stem == "schedule" and path.with_name("summary.json").is_file():
+            cure = f'Name the workbook with your orders, or the folder "{path.parent}" for the plant of that run.'
+            findings.error(Place(path.name), f"is the result of a run, not a plant. {cure}")
     prefixes = [f"{source_name(path)}/" * (len(paths) > 1) for path in paths]
     grids = [load_grids(path, options, findings, prefix) for path, prefix in zip(paths, prefixes, strict=True)]
     # A file that cannot be opened may hold any table, so whatever else is found might only follow from it.

@@ -227,6 +227,13 @@ def test_a_missing_file(tmp_path):
     assert 'does not exist. Did you mean "plant.xlsx"?' in refusal(tmp_path / "plant")
 
 
+def test_a_runs_schedule_is_not_taken_for_a_plant(tmp_path):
+    (tmp_path / "summary.json").write_text("{}")
+    (tmp_path / "schedule.csv").write_text("order,step,machine,start,end\nA,1,Saw,0,2\n")
+    _, problem = refusal(tmp_path / "schedule.csv").splitlines()
+    assert "is the result of a run" in problem
+
+
 def test_a_folder_with_a_workbook_and_its_copy(desk):
     path = desk.workbook({"orders": ORDERS, "routings": [ROUTING, ["P", 1, "Saw", 1]]})
     path.with_name("plant - Copy.xlsx").write_bytes(path.read_bytes())
