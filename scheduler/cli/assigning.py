@@ -4,13 +4,14 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from scheduler.cli.command import DONE, RULES_BROKEN, print_json, refusal, run_command, showing_progress, stopwatch
+from scheduler.cli.command import refusal, run_command, showing_progress, stopwatch
 from scheduler.cli.config import Config
+from scheduler.cli.exits import DONE, RULES_BROKEN
 from scheduler.cli.flags import Request
 from scheduler.cli.interrupts import stopping_on_signals
 from scheduler.cli.log import Transcript
 from scheduler.cli.summary import STOPS, quality
-from scheduler.cli.terminal import amount, counted, say
+from scheduler.cli.terminal import amount, counted, print_json, say
 from scheduler.planning.watch import Watch
 from scheduler.tables.assignments import LARGEST, read_assignment
 

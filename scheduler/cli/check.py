@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
-from scheduler.cli.terminal import amount, counted, say, write
+from scheduler.cli import flags
+from scheduler.cli.exits import RULES_BROKEN, refuse
+from scheduler.cli.terminal import amount, counted, print_json, say
 
 if TYPE_CHECKING:
     from scheduler.plant.model import Plant
     from scheduler.tables import Problem, Reading, ScheduleReading
 
-BAD_INPUT, BROKEN_RULES = 2, 3
 MOST_SHOWN = 100
 MOST_COLUMNS = 25
 
 
 def check(
-    plant: Annotated[
-        list[Path],
-        Argument(metavar="PLANT...", help="A workbook, a folder of CSV files, or several that form one plant."),
-    ],
+    plant: flags.Plant,
     schedule: Annotated[
         Path | None, Option(metavar="FILE", help="Judge this schedule: a run's schedule.xlsx or .csv, or your own.")
     ] = None,
@@ -49,21 +46,17 @@ def check(
         else:
             reading, judged = read_plant_and_schedule(plant, schedule, options, now)
     except InputError as error:
-        say(str(error), err=True)
-        if as_json:
-            refusal = {"error": str(error), "problems": _located(error.problems), "warnings": _located(error.warnings)}
-            write(json.dumps(refusal, indent=2) + "\n")
-        raise Exit(BAD_INPUT) from None
+        refuse(error, as_json, problems=_located(error.problems), warnings=_located(error.warnings))
     warnings = (*reading.warnings, *(judged.warnings if judged else ()))
     if as_json:
-        write(json.dumps(_as_json(reading, judged, warnings), indent=2) + "\n")
+        print_json(_as_json(reading, judged, warnings))
     else:
         lines = [] if judged else [*_sheets(reading), ""]
         lines += [_overview(reading.plant), *reading.notes, *_listed(counted(len(warnings), "warning"), warnings)]
         lines += ["", *(_verdict(judged) if judged else ["The plant can be planned."])]
         say("\n".join(lines))
     if judged and judged.broken:
-        raise Exit(BROKEN_RULES)
+        raise Exit(RULES_BROKEN)
 
 
 def _sheets(reading: Reading) -> Iterator[str]:

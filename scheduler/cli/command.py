@@ -1,15 +1,15 @@
 """What every command that searches and writes a folder has in common: its log, its refusals and its progress line."""
 
-import json
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from scheduler.cli.config import Config, read_config
+from scheduler.cli.exits import BAD_INPUT, tell_refusal
 from scheduler.cli.flags import Request
 from scheduler.cli.log import Transcript
 from scheduler.cli.progress import Progress
-from scheduler.cli.terminal import LOG, counted, say, write
+from scheduler.cli.terminal import LOG, counted, say
 from scheduler.lagrange.cluster import ClusterError
 from scheduler.planning.options import Options
 from scheduler.planning.watch import Watch
@@ -18,7 +18,6 @@ from scheduler.runs import RunError, require_writable
 from scheduler.solve.milp.refusal import Refusal
 from scheduler.tables import InputError, Place, Problem
 
-DONE, BAD_INPUT, RULES_BROKEN = 0, 2, 3
 WARNINGS_SHOWN = 10
 
 
@@ -31,9 +30,7 @@ def run_command(request: Request, work: Callable[[Config, Transcript], int]) -> 
             require_writable(request.out)
             status = work(config, transcript)
         except (InputError, RunError, InconsistentPlant, ClusterError, Refusal) as error:
-            say(str(error), err=True)
-            if request.as_json:
-                print_json({"error": str(error)})
+            tell_refusal(error, request.as_json)
             status = BAD_INPUT
         LOG.info("Exit status %d", status)
     return status
@@ -62,7 +59,3 @@ def stopwatch(watch: Watch) -> Callable[[], float]:
 
 def refusal(flag: str, message: str) -> InputError:
     return InputError("The command", [Problem(Place(flag), message)])
-
-
-def print_json(content: Mapping[str, object]) -> None:
-    write(json.dumps(content, indent=2) + "\n")

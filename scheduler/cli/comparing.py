@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from scheduler.assignment.instance import Instance
-from scheduler.cli.command import DONE, print_json, refusal, run_command, warn
+from scheduler.cli.command import refusal, run_command, warn
 from scheduler.cli.config import Config
+from scheduler.cli.exits import DONE
 from scheduler.cli.flags import Request
 from scheduler.cli.interrupts import stopping_on_signals
 from scheduler.cli.log import Transcript
-from scheduler.cli.terminal import say
+from scheduler.cli.terminal import print_json, say
 from scheduler.planning.comparing import CONTENDERS, Standing, compare, standings
 from scheduler.planning.watch import Watch
 from scheduler.plant.model import Plant

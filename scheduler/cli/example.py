@@ -4,8 +4,9 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
+from scheduler.cli.exits import refuse
 from scheduler.cli.terminal import say
 
 
@@ -26,8 +27,7 @@ def example(
     try:
         write_example(kind.value, path, empty)
     except InputError as error:
-        say(str(error.problems[0]), err=True)
-        raise Exit(2) from None
+        refuse(error.problems[0])
     named = f'"{path}"' if " " in str(path) else path
     then = f"Fill in orders and routings, then: scheduler check {named}" if empty else f"Next: scheduler plan {named}"
     say(f"Wrote {path}. {then}")

@@ -1,20 +1,19 @@
 """`scheduler export`: write the whole MILP for another solver."""
 
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
+from scheduler.cli import flags
+from scheduler.cli.exits import refuse
 from scheduler.cli.terminal import say
 
 FORMATS = (".lp", ".mps")
 
 
 def export(
-    plant: Annotated[
-        list[Path],
-        Argument(metavar="PLANT...", help="A workbook, a folder of CSV files, or several that form one plant."),
-    ],
+    plant: flags.Plant,
     file: Annotated[Path, Argument(metavar="FILE.lp|FILE.mps", help="The file to write, or to replace.")],
     now: Annotated[str | None, Option(metavar="TIME", help="As in `plan`: nothing new begins before this.")] = None,
     config: Annotated[Path | None, Option(metavar="FILE.toml", help="Its [input] table says how to read.")] = None,
@@ -24,7 +23,7 @@ def export(
     Exit status: 0 done, 2 bad input, 1 a bug.
     """
     if file.suffix.lower() not in FORMATS:
-        _refuse(f"{file} must end in .lp or .mps, which tells the format.")
+        refuse(f"{file} must end in .lp or .mps, which tells the format.")
 
     from scheduler.cli.config import read_config
     from scheduler.plant.consistency import InconsistentPlant
@@ -34,7 +33,7 @@ def export(
     try:
         reading = read_plant(plant, read_config(config).input, now)
     except InputError as error:
-        _refuse(str(error))
+        refuse(error)
     for problem in reading.warnings:
         say(f"Warning: {problem}", err=True)
 
@@ -43,11 +42,6 @@ def export(
     try:
         say(f"Wrote {file}: {exporting.export(reading.plant, file)}.")
     except (Refusal, InconsistentPlant) as error:
-        _refuse(str(error))
+        refuse(error)
     except OSError as error:
-        _refuse(f"{file} cannot be written: {error.strerror}. Name a file in a folder that you may write to.")
-
-
-def _refuse(message: str) -> NoReturn:
-    say(message, err=True)
-    raise Exit(2)
+        refuse(f"{file} cannot be written: {error.strerror}. Name a file in a folder that you may write to.")

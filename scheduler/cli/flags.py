@@ -3,8 +3,11 @@
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
-from typer import Option
+from typer import Argument, Option
 
+Plant = Annotated[
+    list[Path], Argument(metavar="PLANT", help="A workbook, a folder of CSV files, or several that form one plant.")
+]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="A new or empty folder, or an earlier run. [default: under reports/]")
 ]

@@ -4,17 +4,14 @@ import time
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Context, Exit, Option
+from typer import Context, Exit, Option
 
 from scheduler.cli import flags
 
 
 def plan(
     context: Context,
-    plant: Annotated[
-        list[Path],
-        Argument(metavar="PLANT...", help="A workbook, a folder of CSV files, or several that form one plant."),
-    ],
+    plant: flags.Plant,
     now: Annotated[
         str | None, Option(metavar="TIME", help='Nothing new begins before this, such as "2027-03-24 14:00".')
     ] = None,

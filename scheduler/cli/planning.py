@@ -6,22 +6,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from scheduler.cli.command import (
-    DONE,
-    RULES_BROKEN,
-    print_json,
-    refusal,
-    run_command,
-    showing_progress,
-    stopwatch,
-    warn,
-)
+from scheduler.cli.command import refusal, run_command, showing_progress, stopwatch, warn
 from scheduler.cli.config import Config
+from scheduler.cli.exits import DONE, RULES_BROKEN
 from scheduler.cli.flags import Request
 from scheduler.cli.interrupts import stopping_on_signals
 from scheduler.cli.log import Transcript
 from scheduler.cli.summary import closing_summary, conflict
-from scheduler.cli.terminal import say
+from scheduler.cli.terminal import print_json, say
 from scheduler.planning.options import Options
 from scheduler.planning.result import Plan
 from scheduler.planning.watch import Watch

@@ -1,20 +1,19 @@
 """`scheduler promise`: when could we deliver this?"""
 
-import json
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
-from scheduler.cli.terminal import counted, say, write
+from scheduler.cli.exits import refuse
+from scheduler.cli.terminal import counted, print_json, say
 
 if TYPE_CHECKING:
     from scheduler.planning.promise import Instant, Promise
     from scheduler.plant.clock import Clock
 
-BAD_INPUT = 2
 SLIPS_SHOWN = 10
 
 
@@ -45,13 +44,9 @@ def promise(
 
         answer = promising.promise(plan, plant, product, quantity, Watch(on_notice=lambda text: say(text, err=True)))
     except (RunError, InputError, InconsistentPlant, NoPromise) as error:
-        say(str(error), err=True)
-        if as_json:
-            write(json.dumps({"error": str(error)}, indent=2) + "\n")
-        raise Exit(BAD_INPUT) from None
+        refuse(error, as_json)
     if as_json:
-        content = vars(answer) | {"slips": [slip._asdict() for slip in answer.slips]}
-        write(json.dumps(content, indent=2, default=datetime.isoformat) + "\n")
+        print_json(vars(answer) | {"slips": [slip._asdict() for slip in answer.slips]})
     else:
         say("\n".join(_lines(answer, plant.clock)))
 

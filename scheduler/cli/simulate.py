@@ -1,19 +1,18 @@
 """`scheduler simulate`: how a saved plan stands up to failures and to uncertain processing times."""
 
-import json
 import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, BadParameter, Exit, Option
+from typer import Argument, BadParameter, Option
 
-from scheduler.cli.terminal import amount, counted, percent, say, write
+from scheduler.cli.exits import refuse
+from scheduler.cli.terminal import amount, counted, percent, print_json, say
 
 if TYPE_CHECKING:
     from scheduler.planning.result import Odds, Plan
 
-BAD_INPUT = 2
 MOST_RUNS = 10_000_000
 ROWS_SHOWN = 10
 
@@ -47,12 +46,9 @@ def simulate(
         with stopping_on_signals(stop, b"\nStopping. The odds come from the runs so far.\n"):
             odds = simulation.simulate(plan, runs, seed, duration_spread, stop.is_set)
     except (RunError, simulation.UnusableList, InconsistentPlant) as error:
-        say(str(error), err=True)
-        if as_json:
-            write(json.dumps({"error": str(error)}, indent=2) + "\n")
-        raise Exit(BAD_INPUT) from None
+        refuse(error, as_json)
     if as_json:
-        write(json.dumps({"seed": seed, "duration_spread": duration_spread} | _figures(plan, odds), indent=2) + "\n")
+        print_json({"seed": seed, "duration_spread": duration_spread} | _figures(plan, odds))
     else:
         say("\n".join([*_overview(plan, odds, duration_spread), *_orders(plan, odds), *_losses(plan, odds)]))
 

@@ -1,10 +1,13 @@
 """Printing. Names come from other people's files, so nothing printed may act as markup or a control code."""
 
+import json
 import logging
 import math
 import re
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
+from datetime import datetime
 
 # Control characters other than the line break, and the marks that reverse the direction of text.
 _UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -25,6 +28,10 @@ def write(text: str, *, err: bool = False) -> None:
     # A reader that has gone away, as `head` does, must not cost the user the plan.
     with suppress(OSError):
         print(text, end="", file=sys.stderr if err else sys.stdout, flush=True)
+
+
+def print_json(content: Mapping[str, object]) -> None:
+    write(json.dumps(content, indent=2, default=datetime.isoformat) + "\n")
 
 
 def amount(cost: float) -> str:
