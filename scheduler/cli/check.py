@@ -53,7 +53,7 @@ def check(
     else:
         lines = [] if judged else [*_sheets(reading), ""]
         lines += [_overview(reading.plant), *reading.notes, *_listed(counted(len(warnings), "warning"), warnings)]
-        lines += ["", *(_verdict(judged) if judged else ["The plant can be planned."])]
+        lines += ["", *(_verdict(judged) if judged else [_outlook(reading)])]
         say("\n".join(lines))
     if judged and judged.broken:
         raise Exit(RULES_BROKEN)
@@ -106,6 +106,12 @@ def _listed(title: str, problems: tuple[Problem, ...]) -> list[str]:
     if len(problems) > MOST_SHOWN:
         lines.append(f"  ... and {len(problems) - MOST_SHOWN:,} more; --json lists them all.")
     return ["", f"{title}:", *lines] if problems else []
+
+
+def _outlook(reading: Reading) -> str:
+    if reading.misses_a_deadline:
+        return 'The plant can be planned, but no plan will keep every deadline. A date that may slip belongs in "due".'
+    return "The plant can be planned."
 
 
 def _verdict(judged: ScheduleReading) -> Iterator[str]:

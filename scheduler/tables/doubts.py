@@ -19,6 +19,7 @@ from scheduler.tables.recognition import WORK
 from scheduler.tables.records import Records
 from scheduler.tables.statuses import sounds_finished
 
+MISSED_DEADLINE = "cannot meet its deadline"
 OUTLIER = 1000  # times the usual duration
 RUN_TIMES = ("runtime", "run", "machinetime", "standardtime", "stdtime")
 LOOK_AHEAD = 60 * 86400  # past the last due date, so that most late ends can still be dated
@@ -232,12 +233,12 @@ def _hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:
         end = ends[key]
         for column, promise in (("deadline", order.deadline), ("due", order.due)):
             if promise is not None and end > promise + 0.5:
-                what = "meet its deadline" if column == "deadline" else "be on time"
+                what = MISSED_DEADLINE if column == "deadline" else "cannot be on time"
                 if end <= horizon:
                     why = f"it ends {clock.say_instant(end)} at best, {clock.say_duration(end - promise)} late"
                 else:
                     why = "its steps do not fit into the machines' open time until long after"
-                yield Problem(record.place(column), f'order "{order.name}" cannot {what} even alone: {why}.')
+                yield Problem(record.place(column), f'order "{order.name}" {what} even alone: {why}.')
                 break
 
 

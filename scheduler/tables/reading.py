@@ -13,7 +13,7 @@ from scheduler.tables.blocks import SheetReading
 from scheduler.tables.building import build_plant, check_plant
 from scheduler.tables.cells import CellReader, Instant
 from scheduler.tables.conventions import Conventions, settle_conventions
-from scheduler.tables.doubts import assumed_units, doubts, late_start
+from scheduler.tables.doubts import MISSED_DEADLINE, assumed_units, doubts, late_start
 from scheduler.tables.flat import split_flat, with_variants
 from scheduler.tables.headers import Field
 from scheduler.tables.layout import Layout, lay_out
@@ -36,6 +36,11 @@ class Reading:
     sheets: tuple[SheetReading, ...]
     notes: tuple[str, ...]  # what was settled for the input as a whole
     starts_now: bool  # the plant has dates or calendars, and nothing but today's date says when it starts
+
+    @property
+    def misses_a_deadline(self) -> bool:
+        """Whatever the plan, as one of the warnings explains."""
+        return any(MISSED_DEADLINE in warning.message for warning in self.warnings)
 
 
 def read_plant(

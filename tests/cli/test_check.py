@@ -52,3 +52,9 @@ def test_a_schedule(small_shop, tmp_path, b_runs, status, said):
     result = check(small_shop, "--schedule", "mine.csv")
     assert result.exit_code == status and said in result.stdout
     assert len(json.loads(check(small_shop, "--schedule", "mine.csv", "--json").stdout)["broken_rules"]) == status // 3
+
+
+@pytest.mark.parametrize(("column", "hopeless"), [("deadline", True), ("due", False)])
+def test_the_last_line_does_not_hide_a_hopeless_deadline(small_shop, column, hopeless):
+    (small_shop / "orders.csv").write_text(f"order,{column}\nA,2\n")  # A needs 3 h
+    assert ("no plan will keep every deadline" in check(small_shop).stdout.splitlines()[-1]) == hopeless
