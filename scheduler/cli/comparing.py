@@ -1,6 +1,7 @@
 """`scheduler compare`: read, run, save and tell. Apart from the flags, as these imports are slow."""
 
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from scheduler.assignment.instance import Instance
@@ -30,7 +31,8 @@ def run_compare(request: Request, source: Path, methods: list[str]) -> int:
             if method not in CONTENDERS:
                 raise refusal("--method", f"should be one of {', '.join(CONTENDERS)}, not {method!r}.")
         problem, entries = _read(source, config), []
-        watch = Watch(request.started, SECONDS_TO_SAVE, on_notice=lambda sentence: say(sentence, err=True))
+        # Each method has a run of its own, and would give the same notice again.
+        watch = Watch(request.started, SECONDS_TO_SAVE, on_notice=cache(lambda sentence: say(sentence, err=True)))
         with stopping_on_signals(watch.stop):
             for entry in compare(problem, methods or CONTENDERS, config.plan, watch):
                 entries.append(entry)

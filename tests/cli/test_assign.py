@@ -97,3 +97,12 @@ def test_compare_takes_a_workbook_for_a_plant():
 def test_compare_names_the_methods_that_it_knows():
     result = run("compare", THREE_JOBS, "--method", "magic")
     assert (result.exit_code, "slblr+penalty, milp, none, not 'magic'" in result.stderr) == (2, True)
+
+
+def test_compare_gives_a_notice_once(monkeypatch):
+    def compile_each_time(problem, options, watch):
+        watch.on_notice("Compiling.")
+        return (), 1.0
+
+    monkeypatch.setattr("scheduler.planning.comparing._run", compile_each_time)
+    assert run("compare", THREE_JOBS, "--method", "slr", "--method", "none").stderr.count("Compiling.") == 1
