@@ -1,5 +1,6 @@
 """The list of commands."""
 
+import re
 from typing import Annotated
 
 import typer
@@ -22,7 +23,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for command in (plan, reschedule, promise, check, simulate, example, assign, compare, export):
-    app.command()(command)
+    # Left to itself, the list cuts a long first sentence off with dots.
+    app.command(short_help=re.split(r"(?<=\.)\s", command.__doc__ or "")[0])(command)
 
 
 def _show_version(asked: bool) -> None:

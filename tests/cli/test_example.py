@@ -28,3 +28,7 @@ def test_a_planners_file_is_never_replaced(tmp_path):
 def test_a_format_that_cannot_be_written(tmp_path):
     result = run("example", "jobshop", tmp_path / "a.csv")
     assert result.exit_code == 2 and ".xlsx" in result.output and not any(tmp_path.iterdir())
+
+
+def test_the_list_of_commands_cuts_no_sentence_short():
+    assert "..." not in run("--help").output.partition("Commands:")[2]
