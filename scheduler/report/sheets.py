@@ -17,7 +17,7 @@ from scheduler.report.table_sheet import TableSheet
 
 Worksheet = Any  # XlsxWriter has no type annotations
 Format = Any
-Kind = Literal["text", "prose", "number", "instant", "exact", "due", "percent"]
+Kind = Literal["text", "prose", "number", "duration", "instant", "exact", "due", "percent"]
 
 LONGEST_SHEET_NAME = 31
 EXCEL_EPOCH, FIRST_TRUE_DATE = datetime(1899, 12, 30).toordinal(), 61  # Excel's calendar is wrong before March 1900
@@ -51,6 +51,7 @@ class Book:
             "text": {"num_format": "@"},  # so that 00417 typed over a name stays 00417
             "prose": {"text_wrap": True},
             "number": {"align": "center"},
+            "duration": {"num_format": "0.00", "align": "center"},
             **(dates if clock.dated else {kind: {"align": "center"} for kind in DATES}),
             "percent": {"num_format": "0%", "align": "center"},
         }
@@ -129,7 +130,7 @@ class Book:
                 return max(header, 11)
             repeated_hour = any(moment and moment.fold for moment in values)
             return max(header, 26 if repeated_hour else len(DATES[column.kind]) + 3)
-        if column.kind in ("number", "percent"):
+        if column.kind in ("number", "duration", "percent"):
             return max(header, 9)
         longest = max(map(len, filter(None, values)), default=0) * 1.1 + 2
         return max(header, min(longest, PROSE_WIDTH if column.kind == "prose" else WIDEST))

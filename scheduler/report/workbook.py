@@ -33,6 +33,7 @@ def write_workbook(findings: Findings, path: Path) -> None:
 class _Summary:
     def __init__(self, book: Book, sheet: Worksheet) -> None:
         self.book, self.sheet, self.row = book, sheet, 0
+        sheet.set_portrait()
         for column, width in enumerate(SUMMARY_WIDTHS):
             sheet.set_column(column, column, width)
 
@@ -127,7 +128,7 @@ def _operations(book: Book, timeline: Timeline) -> None:
     """The sheet that `scheduler check --schedule` reads back, so its headers are those of schedule.csv."""
     table, lateness = timeline.tables.schedule, timeline.plan.lateness
     instant: Kind = "exact" if any(op.start % 60 or op.end % 60 for op in timeline.plan.schedule) else "instant"
-    kinds: dict[str, Kind] = {"step": "number", "start": instant, "end": instant, "changeover": "number"}
+    kinds: dict[str, Kind] = {"step": "number", "start": instant, "end": instant, "changeover": "duration"}
     columns = [Column(name.capitalize(), kinds.get(name, "text")) for name in table.header]
     late = {index for index, row in enumerate(table.rows) if lateness[row[0]]}
     book.write_table(book.sheet("Operations"), columns, table.rows, late)

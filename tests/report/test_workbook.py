@@ -37,6 +37,7 @@ def test_the_sheets(book_of):
     book = book_of(workshop())
     assert book.sheetnames == ["Summary", "Orders", "Operations", "Gantt", "Saw", "Mill"]
     assert book["Summary"]["A1"].value == "1 of 3 orders is on time"
+    assert book["Summary"].page_setup.orientation == "portrait"
 
 
 def test_operations_have_real_dates_filters_and_marked_late_rows(book_of):
@@ -45,6 +46,7 @@ def test_operations_have_real_dates_filters_and_marked_late_rows(book_of):
     assert header == ("Order", "Step", "Product", "Machine", "Start", "End", "Changeover", "Status")
     assert bolt == ("B", 1, "Bolt", "Saw", datetime(2027, 3, 1, 9), datetime(2027, 3, 1, 13), 1, "planned")
     assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", "A1:H7")
+    assert sheet["G4"].number_format == "0.00"  # or 25 minutes show as 0.416666666667
     assert [colour(row[0]) is not None for row in sheet.iter_rows(min_row=2)] == [False] * 2 + [True] * 4
 
 
