@@ -92,7 +92,8 @@ def _overview(plan: "Plan", odds: "Odds", spread: float) -> Iterator[str]:
     dated = [name for name, order in plan.plant.active_orders.items() if order.due is not None]
     if dated:
         on_time = sum(odds.orders[name].on_time for name in dated)
-        yield f"  On time    about {on_time:,.0f} of {len(dated):,}, against {len(dated) - plan.late_orders:,} in the plan"
+        planned = len(dated) - plan.late_orders
+        yield f"  On time    about {on_time:,.0f} of {len(dated):,}, against {planned:,} in the plan"
     for rule, chances in (
         ("deadline", {name: order.misses_deadline for name, order in odds.orders.items()}),
         ("max_wait", {name: order.breaks_max_wait for name, order in odds.orders.items()}),

@@ -122,7 +122,7 @@ def _refuse_rival_plants(layout: Layout, name: str, findings: Findings) -> None:
         {sheet.place.file for sheet in layout.sheets if sheet.table == table} for table in ("orders", "routings")
     )
     if len(whole := sorted(orders & routings)) > 1 and any("listed twice" in one.message for one in findings.errors):
-        named = ", ".join(whole[:MOST_ALIKE]) + ", ..." * (len(whole) > MOST_ALIKE)
+        named = ", ".join(whole[:MOST_ALIKE]) + " and more" * (len(whole) > MOST_ALIKE)
         message = f"holds {len(whole)} whole plants. Read as one, they clash: {named}. Name one of them instead."
         raise InputError(name, [Problem(Place(name), message)])
 
