@@ -21,7 +21,7 @@ class SearchChart(NamedTuple):
 
 
 def search_chart(samples: Sequence[Sample]) -> SearchChart | None:
-    if len(samples) < 2:
+    if len(samples) < 2 or not any(row.cost or row.lower_bound for row in samples):
         return None
     samples = [*samples[: -1 : math.ceil(len(samples) / MOST_POINTS)], samples[-1]]
     series = {

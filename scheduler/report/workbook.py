@@ -109,7 +109,9 @@ class _Summary:
 def _orders(book: Book, timeline: Timeline) -> None:
     plan, tables, clock = timeline.plan, timeline.tables, timeline.clock
     columns = [Column("Order"), Column("Product"), Column("Quantity", "number"), Column("Weight", "number")]
-    columns += [Column("Due", "due"), Column("End", "instant"), Column(f"Late by ({clock.time_unit})", "number")]
+    has_deadlines = any(order.deadline is not None for order in plan.plant.active_orders.values())
+    columns += [Column("Due", "due"), *[Column("Deadline", "due")] * has_deadlines]
+    columns += [Column("End", "instant"), Column(f"Late by ({clock.time_unit})", "number")]
     if plan.odds:
         columns += [Column("Chance on time", "percent"), Column("P50 end", "instant"), Column("P90 end", "instant")]
     columns += [*map(Column, tables.extra_columns), Column("Why late", "prose")]
@@ -117,9 +119,10 @@ def _orders(book: Book, timeline: Timeline) -> None:
     late = set()
     for name, due, end, lateness, chance, reason, *rest in tables.orders.rows:
         order = plan.plant.active_orders[name]
-        if lateness:
+        if lateness or (order.deadline is not None and plan.ends[name] > order.deadline):
             late.add(len(rows))
-        start = (name, order.product, order.quantity, order.weight, due, end, _shown(lateness))
+        dates = (due, *[tables.instant(order.deadline)] * has_deadlines, end)
+        start = (name, order.product, order.quantity, order.weight, *dates, _shown(lateness))
         rows.append((*start, *([chance] if plan.odds else []), *rest, reason))
     book.write_table(book.sheet("Orders"), columns, rows, late)
 

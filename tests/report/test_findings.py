@@ -1,5 +1,6 @@
 import pytest
 
+from scheduler.planning.result import Sample
 from scheduler.plant.model import Order, Plant
 from scheduler.report import axis, words
 from scheduler.report.search_chart import search_chart
@@ -86,3 +87,7 @@ def test_the_search_chart_skips_missing_figures():
     chart = search_chart(full_workshop().convergence)
     assert chart.paths["level"] == "M640.0 73.3"
     assert search_chart(()) is None
+
+
+def test_a_search_with_nothing_but_zeros_gets_no_chart():
+    assert search_chart([Sample(seconds, 0, None, None, None, 0.0, None) for seconds in (0.1, 0.2)]) is None

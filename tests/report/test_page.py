@@ -66,9 +66,14 @@ def names_in_table(page):
     return page.locator("#order-table tbody td:first-child").all_text_contents()
 
 
-def test_an_order_past_its_deadline_is_not_called_on_time(show):
-    plant = Plant(orders=(Order(name="A", due=9 * H, deadline=H),), routings=route("A", ("Saw", 2)))
-    expect(show(plan_of(plant, ("A", 1, "Saw", 0, 2))).locator("#order-table tbody")).to_contain_text("past deadline")
+@pytest.mark.parametrize("due", [9 * H, None])
+def test_an_order_past_its_deadline_is_not_called_on_time(show, due):
+    plant = Plant(orders=(Order(name="A", due=due, deadline=H),), routings=route("A", ("Saw", 2)))
+    page = show(plan_of(plant, ("A", 1, "Saw", 0, 2)))
+    expect(page.locator("#order-table tbody")).to_contain_text("past deadline")
+    for choice, rows in (("late", 1), ("fine", 0)):
+        page.select_option("#order-show", choice)
+        expect(page.locator("#order-table tbody tr")).to_have_count(rows)
 
 
 def test_the_page_answers_in_order(show):

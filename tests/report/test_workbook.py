@@ -108,3 +108,11 @@ def test_names_stay_text(book_of):
 def test_the_repeated_hour_of_a_clock_change_keeps_its_offset(book_of):
     ends = [row[5] for row in book_of(over_a_clock_change())["Operations"].values][1:]
     assert ends == [datetime(2027, 10, 31, 2, 30), "2027-10-31T02:30:00+01:00", datetime(2027, 10, 31, 4, 30)]
+
+
+def test_a_missed_deadline_is_shown_and_shaded(book_of):
+    orders = (Order(name="A", product="P", deadline=H), Order(name="B", product="P"))
+    plant = Plant(orders=orders, routings=route("P", ("Saw", 2)))
+    sheet = book_of(plan_of(plant, ("A", 1, "Saw", 0, 2), ("B", 1, "Saw", 2, 4)))["Orders"]
+    assert [(cell.value, colour(cell) is not None) for cell in sheet["F"][1:]] == [(1, True), (None, False)]
+    assert sheet["F1"].value == "Deadline"

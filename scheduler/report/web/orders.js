@@ -32,7 +32,7 @@ function orderColumns(model) {
     hasDue && instant("Due", "due", true),
     any((order) => order.deadline !== null) && instant("Deadline", "deadline", true),
     instant("Ends", "end", false),
-    hasDue && { ...measured("Late by", "late"), text: lateBy, warns: true },
+    (hasDue || any(isPastDeadline)) && { ...measured("Late by", "late"), text: lateBy, warns: true },
     hasDue && model.hasOdds && { ...measured("Chance on time", "chance", sayPercent), warns: true },
     model.hasOdds && instant("P50 end", "p50", false),
     model.hasOdds && instant("P90 end", "p90", false),
@@ -74,8 +74,9 @@ class OrderTable {
 
   refresh() {
     const words = searchWords(byId("order-filter").value);
-    const inTrouble = (order) => Boolean(order.late || order.atRisk);
-    const wanted = { all: () => true, late: inTrouble, fine: (order) => !order.late }[byId("order-show").value];
+    const inTrouble = (order) => Boolean(order.late || order.atRisk || isPastDeadline(order));
+    const isFine = (order) => !order.late && !isPastDeadline(order);
+    const wanted = { all: () => true, late: inTrouble, fine: isFine }[byId("order-show").value];
     const rowText = (order) => (order.rowText ??= searchable(this.columns.map((column) => column.text(order)).join(" ")));
     const kept = this.model.orders.filter(wanted);
     const matching = (textOf) => kept.filter((order) => words.every((word) => textOf(order).includes(word)));
