@@ -7,22 +7,20 @@ from difflib import SequenceMatcher
 from itertools import pairwise, permutations
 from statistics import median
 
-from scheduler.plant.calendars import OpenTime, open_times
 from scheduler.plant.consistency import Steps, Suggester, steps_by_product
-from scheduler.plant.model import ANY_PRODUCT, Order, Plant, Routing
+from scheduler.plant.model import ANY_PRODUCT, Plant
 from scheduler.tables.blocks import Block
 from scheduler.tables.building import Built
 from scheduler.tables.headers import split_header, squashed
+from scheduler.tables.hopeless import hopeless_orders
 from scheduler.tables.names import LIST_MARKS
 from scheduler.tables.problems import Problem
 from scheduler.tables.recognition import WORK
 from scheduler.tables.records import Records
 from scheduler.tables.statuses import sounds_finished
 
-MISSED_DEADLINE = "cannot meet its deadline"
 OUTLIER = 1000  # times the usual duration
 RUN_TIMES = ("runtime", "run", "machinetime", "standardtime", "stdtime")
-LOOK_AHEAD = 60 * 86400  # past the last due date, so that most late ends can still be dated
 
 
 def doubts(built: Built) -> Iterator[Problem]:
@@ -34,7 +32,7 @@ def doubts(built: Built) -> Iterator[Problem]:
     yield from _unused_names(built, steps)
     yield from _stray_families(built)
     yield from _stray_steps(built, steps)
-    yield from _hopeless_orders(built, steps)
+    yield from hopeless_orders(built, steps)
 
 
 def late_start(plant: Plant, records: Records) -> Iterator[Problem]:
@@ -212,47 +210,3 @@ def _stray_steps(built: Built, steps: Steps) -> Iterator[Problem]:
             if fills_a_gap and SequenceMatcher(None, stray.product, other.product).ratio() > 0.7:
                 message = f'nobody orders "{stray.product}", and "{other.product}" has no step {stray.step}.'
                 yield Problem(record.place("product"), f'{message} Did you mean "{other.product}"?')
-
-
-def _hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:
-    plant, clock = built.plant, built.plant.clock
-    promises = [max(order.due or 0, order.deadline or 0) for order in plant.active_orders.values()]
-    horizon = max(*promises, plant.settings.now) + LOOK_AHEAD
-    times = open_times(plant, horizon)
-    choices = {
-        name: list({id(times[m]): times[m] for m in machines}.values()) for name, machines in plant.members.items()
-    }
-    begun = {row.order for row in plant.progress}
-    ends: dict[tuple[str, float, int], float] = {}
-    for order, record in zip(plant.orders, built.origins["orders"], strict=True):
-        if order.cancelled or order.name in begun or (order.due is None and order.deadline is None):
-            continue
-        key = (order.product, order.quantity, order.release)
-        if key not in ends:
-            ends[key] = _end_alone(plant, order, steps, choices)
-        end = ends[key]
-        for column, promise in (("deadline", order.deadline), ("due", order.due)):
-            if promise is not None and end > promise + 0.5:
-                what = MISSED_DEADLINE if column == "deadline" else "cannot be on time"
-                if end <= horizon:
-                    why = f"it ends {clock.say_instant(end)} at best, {clock.say_duration(end - promise)} late"
-                else:
-                    why = "its steps do not fit into the machines' open time until long after"
-                yield Problem(record.place(column), f'order "{order.name}" {what} even alone: {why}.')
-                break
-
-
-def _end_alone(plant: Plant, order: Order, steps: Steps, choices: dict[str, list[OpenTime]]) -> float:
-    """No later than the true earliest end: changeovers and max_wait are left out."""
-    end = ready = float(max(0, order.release, plant.settings.now))
-    for rows in steps[order.product].values():
-        if ready == math.inf:
-            break
-        runs: list[tuple[float, Routing]] = [
-            (time.run(ready, row.work(order.quantity), row.pausable)[1], row)
-            for row in rows
-            for time in choices[row.machine]
-        ]
-        end = min(finish for finish, _ in runs)
-        ready = min(finish + row.min_wait for finish, row in runs)
-    return end

@@ -13,18 +13,20 @@ from scheduler.tables.blocks import SheetReading
 from scheduler.tables.building import build_plant, check_plant
 from scheduler.tables.cells import CellReader, Instant
 from scheduler.tables.conventions import Conventions, settle_conventions
-from scheduler.tables.doubts import MISSED_DEADLINE, assumed_units, doubts, late_start
+from scheduler.tables.doubts import assumed_units, doubts, late_start
 from scheduler.tables.flat import split_flat, with_variants
 from scheduler.tables.headers import Field
+from scheduler.tables.hopeless import MISSED_DEADLINE
 from scheduler.tables.layout import Layout, lay_out
 from scheduler.tables.names import resolve_names
 from scheduler.tables.numbers import BadValue, DecimalMark
 from scheduler.tables.options import InputOptions
 from scheduler.tables.problems import MOST_ALIKE, Findings, InputError, Place, Problem, condensed
-from scheduler.tables.records import Records, read_records
+from scheduler.tables.records import Records
 from scheduler.tables.schema import SETTING_NAMES
 from scheduler.tables.sources import load_grids, source_name
 from scheduler.tables.timeline import wall_clock
+from scheduler.tables.values import read_records
 
 
 @dataclass(frozen=True)

@@ -23,11 +23,12 @@ from scheduler.tables.options import InputOptions
 from scheduler.tables.problems import Findings, InputError, Place, Problem, condensed
 from scheduler.tables.reading import collector_paused, read_now
 from scheduler.tables.recognition import WORK
-from scheduler.tables.records import Record, Records, read_records
+from scheduler.tables.records import Record, Records
 from scheduler.tables.schema import SETTING_NAMES
 from scheduler.tables.sources import load_grids, source_name
 from scheduler.tables.text_files import text_grid
 from scheduler.tables.timeline import Timeline
+from scheduler.tables.values import read_records
 from scheduler.tables.writing import plant_texts
 
 OLD = "the run's plant/"  # goes before the names of its files in messages
