@@ -21,6 +21,7 @@ $(BIN)/pip:
 
 # The demo does without the developers' tools, which would double its wait.
 .venv/.installed: pyproject.toml | $(BIN)/pip
+	@echo "Installing the dependencies into .venv. This happens once, and takes a minute or two."
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
