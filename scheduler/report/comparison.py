@@ -38,5 +38,6 @@ def write_comparison_chart(entries: Sequence[Entry], title: str, path: Path) -> 
         axes.set(xlabel="seconds", xlim=(0, None))
         axes.grid(color=RULE)
     figure.suptitle(title, parse_math=False)
-    figure.legend(loc="outside right center", frameon=False)
+    if entries:
+        figure.legend(loc="outside right center", frameon=False)
     figure.savefig(path)

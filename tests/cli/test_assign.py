@@ -99,6 +99,7 @@ def test_compare_names_the_methods_that_it_knows():
     assert (result.exit_code, "slblr+penalty, milp, none, not 'magic'" in result.stderr) == (2, True)
 
 
+@pytest.mark.filterwarnings("error::UserWarning")  # no method has a line for the chart either
 def test_compare_gives_a_notice_once(monkeypatch):
     def compile_each_time(problem, options, watch):
         watch.on_notice("Compiling.")
