@@ -7,20 +7,20 @@ from difflib import SequenceMatcher
 from itertools import pairwise, permutations
 from statistics import median
 
-from scheduler.plant.calendars import OpenTime, open_times
 from scheduler.plant.consistency import Steps, Suggester, steps_by_product
-from scheduler.plant.model import ANY_PRODUCT, Order, Plant, Routing
+from scheduler.plant.model import ANY_PRODUCT, Plant
 from scheduler.tables.blocks import Block
 from scheduler.tables.building import Built
 from scheduler.tables.headers import split_header, squashed
+from scheduler.tables.hopeless import hopeless_orders
 from scheduler.tables.names import LIST_MARKS
 from scheduler.tables.problems import Problem
 from scheduler.tables.recognition import WORK
+from scheduler.tables.records import Records
 from scheduler.tables.statuses import sounds_finished
 
 OUTLIER = 1000  # times the usual duration
 RUN_TIMES = ("runtime", "run", "machinetime", "standardtime", "stdtime")
-LOOK_AHEAD = 60 * 86400  # past the last due date, so that most late ends can still be dated
 
 
 def doubts(built: Built) -> Iterator[Problem]:
@@ -32,7 +32,15 @@ def doubts(built: Built) -> Iterator[Problem]:
     yield from _unused_names(built, steps)
     yield from _stray_families(built)
     yield from _stray_steps(built, steps)
-    yield from _hopeless_orders(built, steps)
+    yield from hopeless_orders(built, steps)
+
+
+def late_start(plant: Plant, records: Records) -> Iterator[Problem]:
+    """Whoever puts their own orders into an example is apt to keep its start."""
+    dues = [order.due for order in plant.active_orders.values() if order.due is not None]
+    if records.setting("start") and dues and max(dues) <= 0:
+        message = f"every order is due before this start, {plant.clock.say_instant(0)}."
+        yield Problem(records.settings["start"].place("start"), f"{message} Change it, or clear it to start now.")
 
 
 def _statuses(built: Built) -> Iterator[Problem]:
@@ -134,12 +142,13 @@ def _unused_names(built: Built, steps: Steps) -> Iterator[Problem]:
     initial = {machine.initial_product for machine in plant.machines if machine.initial_product}
     known = products | initial | set(plant.families.values()) | {ANY_PRODUCT}
     suggest, told = Suggester(sorted(known)), set()
+    no_families = "" if plant.families else 'If it is a family, give its products a "family" in the products table.'
     for rule, record in zip(plant.changeovers, built.origins["changeovers"], strict=True):
         for column, name in (("from", rule.source), ("to", rule.target)):
             if name not in known and name not in told:
                 told.add(name)
                 message = f'"{name}" is no product or family, so the changeovers that name it never apply.'
-                yield Problem(record.place(column), message + suggest(name))
+                yield Problem(record.place(column), message + suggest(name, no_families))
     sources = {rule.source for rule in plant.changeovers}
     suggest = Suggester(sorted(products))
     for machine, record in zip(plant.machines, built.origins["machines"], strict=True):
@@ -201,47 +210,3 @@ def _stray_steps(built: Built, steps: Steps) -> Iterator[Problem]:
             if fills_a_gap and SequenceMatcher(None, stray.product, other.product).ratio() > 0.7:
                 message = f'nobody orders "{stray.product}", and "{other.product}" has no step {stray.step}.'
                 yield Problem(record.place("product"), f'{message} Did you mean "{other.product}"?')
-
-
-def _hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:
-    plant, clock = built.plant, built.plant.clock
-    promises = [max(order.due or 0, order.deadline or 0) for order in plant.active_orders.values()]
-    horizon = max(*promises, plant.settings.now) + LOOK_AHEAD
-    times = open_times(plant, horizon)
-    choices = {
-        name: list({id(times[m]): times[m] for m in machines}.values()) for name, machines in plant.members.items()
-    }
-    begun = {row.order for row in plant.progress}
-    ends: dict[tuple[str, float, int], float] = {}
-    for order, record in zip(plant.orders, built.origins["orders"], strict=True):
-        if order.cancelled or order.name in begun or (order.due is None and order.deadline is None):
-            continue
-        key = (order.product, order.quantity, order.release)
-        if key not in ends:
-            ends[key] = _end_alone(plant, order, steps, choices)
-        end = ends[key]
-        for column, promise in (("deadline", order.deadline), ("due", order.due)):
-            if promise is not None and end > promise + 0.5:
-                what = "meet its deadline" if column == "deadline" else "be on time"
-                if end <= horizon:
-                    why = f"it ends {clock.say_instant(end)} at best, {clock.say_duration(end - promise)} late"
-                else:
-                    why = "its steps do not fit into the machines' open time until long after"
-                yield Problem(record.place(column), f'order "{order.name}" cannot {what} even alone: {why}.')
-                break
-
-
-def _end_alone(plant: Plant, order: Order, steps: Steps, choices: dict[str, list[OpenTime]]) -> float:
-    """No later than the true earliest end: changeovers and max_wait are left out."""
-    end = ready = float(max(0, order.release, plant.settings.now))
-    for rows in steps[order.product].values():
-        if ready == math.inf:
-            break
-        runs: list[tuple[float, Routing]] = [
-            (time.run(ready, row.work(order.quantity), row.pausable)[1], row)
-            for row in rows
-            for time in choices[row.machine]
-        ]
-        end = min(finish for finish, _ in runs)
-        ready = min(finish + row.min_wait for finish, row in runs)
-    return end

@@ -13,18 +13,20 @@ from scheduler.tables.blocks import SheetReading
 from scheduler.tables.building import build_plant, check_plant
 from scheduler.tables.cells import CellReader, Instant
 from scheduler.tables.conventions import Conventions, settle_conventions
-from scheduler.tables.doubts import assumed_units, doubts
+from scheduler.tables.doubts import assumed_units, doubts, late_start
 from scheduler.tables.flat import split_flat, with_variants
 from scheduler.tables.headers import Field
+from scheduler.tables.hopeless import MISSED_DEADLINE
 from scheduler.tables.layout import Layout, lay_out
 from scheduler.tables.names import resolve_names
 from scheduler.tables.numbers import BadValue, DecimalMark
 from scheduler.tables.options import InputOptions
-from scheduler.tables.problems import Findings, Place, Problem, condensed
-from scheduler.tables.records import Records, read_records
+from scheduler.tables.problems import MOST_ALIKE, Findings, InputError, Place, Problem, condensed
+from scheduler.tables.records import Records
 from scheduler.tables.schema import SETTING_NAMES
 from scheduler.tables.sources import load_grids, source_name
 from scheduler.tables.timeline import wall_clock
+from scheduler.tables.values import read_records
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,11 @@ class Reading:
     sheets: tuple[SheetReading, ...]
     notes: tuple[str, ...]  # what was settled for the input as a whole
     starts_now: bool  # the plant has dates or calendars, and nothing but today's date says when it starts
+
+    @property
+    def misses_a_deadline(self) -> bool:
+        """Whatever the plan, as one of the warnings explains."""
+        return any(MISSED_DEADLINE in warning.message for warning in self.warnings)
 
 
 def read_plant(
@@ -56,8 +63,10 @@ def read_plant(
         variants = split_flat(records, findings)
         built = build_plant(records, read_now(now, records, conventions, findings), findings)
         check_plant(built, layout.unreadable, Place(name), findings)
+        if findings.errors and len(paths) == 1:
+            _refuse_rival_plants(layout, name, findings)
         findings.stop_on_errors(name)
-        findings.warnings += doubts(built)
+        findings.warnings += [*doubts(built), *late_start(built.plant, records)]
         if not records.setting("time_unit"):
             findings.warnings += assumed_units(layout.blocks)
         plant = with_variants(built.plant, variants, Place(name), findings) if variants else built.plant
@@ -89,6 +98,10 @@ def collector_paused() -> Iterator[None]:
 
 
 def _read_layout(paths: list[Path], name: str, options: InputOptions, findings: Findings) -> Layout:
+    for path in paths:
+        if path.stem == "schedule" and path.with_name("summary.json").is_file():
+            cure = f'Name the workbook with your orders, or the folder "{path.parent}" for the plant of that run.'
+            findings.error(Place(path.name), f"is the result of a run, not a plant. {cure}")
     prefixes = [f"{source_name(path)}/" * (len(paths) > 1) for path in paths]
     grids = [load_grids(path, options, findings, prefix) for path, prefix in zip(paths, prefixes, strict=True)]
     # A file that cannot be opened may hold any table, so whatever else is found might only follow from it.
@@ -103,6 +116,17 @@ def _read_layout(paths: list[Path], name: str, options: InputOptions, findings: 
             ):
                 findings.error(Place(name), f'has no {table} table. Add a sheet or file "{table}" with {columns}.')
     return layout
+
+
+def _refuse_rival_plants(layout: Layout, name: str, findings: Findings) -> None:
+    """In a folder with a workbook and its copies, every row is a repeat, and a list of them would hide the cause."""
+    orders, routings = (
+        {sheet.place.file for sheet in layout.sheets if sheet.table == table} for table in ("orders", "routings")
+    )
+    if len(whole := sorted(orders & routings)) > 1 and any("listed twice" in one.message for one in findings.errors):
+        named = ", ".join(whole[:MOST_ALIKE]) + " and more" * (len(whole) > MOST_ALIKE)
+        message = f"holds {len(whole)} whole plants. Read as one, they clash: {named}. Name one of them instead."
+        raise InputError(name, [Problem(Place(name), message)])
 
 
 def read_now(

@@ -37,6 +37,7 @@ def test_the_sheets(book_of):
     book = book_of(workshop())
     assert book.sheetnames == ["Summary", "Orders", "Operations", "Gantt", "Saw", "Mill"]
     assert book["Summary"]["A1"].value == "1 of 3 orders is on time"
+    assert book["Summary"].page_setup.orientation == "portrait"
 
 
 def test_operations_have_real_dates_filters_and_marked_late_rows(book_of):
@@ -45,6 +46,7 @@ def test_operations_have_real_dates_filters_and_marked_late_rows(book_of):
     assert header == ("Order", "Step", "Product", "Machine", "Start", "End", "Changeover", "Status")
     assert bolt == ("B", 1, "Bolt", "Saw", datetime(2027, 3, 1, 9), datetime(2027, 3, 1, 13), 1, "planned")
     assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", "A1:H7")
+    assert sheet["G4"].number_format == "0.00"  # or 25 minutes show as 0.416666666667
     assert [colour(row[0]) is not None for row in sheet.iter_rows(min_row=2)] == [False] * 2 + [True] * 4
 
 
@@ -106,3 +108,11 @@ def test_names_stay_text(book_of):
 def test_the_repeated_hour_of_a_clock_change_keeps_its_offset(book_of):
     ends = [row[5] for row in book_of(over_a_clock_change())["Operations"].values][1:]
     assert ends == [datetime(2027, 10, 31, 2, 30), "2027-10-31T02:30:00+01:00", datetime(2027, 10, 31, 4, 30)]
+
+
+def test_a_missed_deadline_is_shown_and_shaded(book_of):
+    orders = (Order(name="A", product="P", deadline=H), Order(name="B", product="P"))
+    plant = Plant(orders=orders, routings=route("P", ("Saw", 2)))
+    sheet = book_of(plan_of(plant, ("A", 1, "Saw", 0, 2), ("B", 1, "Saw", 2, 4)))["Orders"]
+    assert [(cell.value, colour(cell) is not None) for cell in sheet["F"][1:]] == [(1, True), (None, False)]
+    assert sheet["F1"].value == "Deadline"

@@ -114,6 +114,33 @@ def test_due_dates_that_all_show_midnight_are_whole_days(desk):
     assert "whole days" in reading.warnings[0].message
 
 
+def test_a_midnight_among_other_times_is_the_start_of_its_day_with_a_warning(desk):
+    dues = [(datetime(2027, 3, 26, hour), "yyyy-mm-dd hh:mm") for hour in (12, 0, 0)]
+    orders = [["order", "product", "due"], *([name, "P", due] for name, due in zip("ABC", dues, strict=True))]
+    reading = read_plant(
+        [desk.workbook({"settings": START, "orders": orders, "routings": [ROUTING, ["P", 1, "Saw", 1]]})]
+    )
+    assert [order.due / HOUR for order in reading.plant.orders] == [36, 24, 24]
+    ((place, message),) = reading.warnings
+    assert place.within_file() == "orders!C3" and "start of that day" in message and "1 more" in message
+
+
+def holidays(desk, *rows):
+    sheets = {"settings": START, "orders": ORDERS, "routings": [ROUTING, ["P", 1, "Saw", 1]], "holidays": rows}
+    return read_plant([desk.workbook(sheets)])
+
+
+def test_a_list_of_holidays_that_shows_midnight_closes_whole_days(desk):
+    reading = holidays(desk, ["Date", "Name"], [(datetime(2027, 3, 26), "yyyy-mm-dd hh:mm:ss"), "Good Friday"])
+    assert [(row.start / HOUR, row.end / HOUR) for row in reading.plant.downtime] == [(24, 48)]
+    assert not reading.warnings
+
+
+def test_downtime_that_ends_at_a_shown_midnight_is_doubted(desk):
+    ((place, message),) = holidays(desk, ["From", "To"], [(datetime(2027, 3, 26), "yyyy-mm-dd hh:mm")] * 2).warnings
+    assert place.within_file() == "holidays!B2" and "To include the day" in message
+
+
 def test_formats_that_change_a_numbers_meaning(desk):
     sheets = {
         "orders": [["order", "product"], [(417, "00000"), 12.0]],
@@ -197,6 +224,20 @@ def test_the_wrong_kind_of_file(tmp_path, name, content, message):
 def test_a_missing_file(tmp_path):
     (tmp_path / "plant.xlsx").touch()
     assert 'does not exist. Did you mean "plant.xlsx"?' in refusal(tmp_path / "plant.xls")
+    assert 'does not exist. Did you mean "plant.xlsx"?' in refusal(tmp_path / "plant")
+
+
+def test_a_runs_schedule_is_not_taken_for_a_plant(tmp_path):
+    (tmp_path / "summary.json").write_text("{}")
+    (tmp_path / "schedule.csv").write_text("order,step,machine,start,end\nA,1,Saw,0,2\n")
+    _, problem = refusal(tmp_path / "schedule.csv").splitlines()
+    assert "is the result of a run" in problem
+
+
+def test_a_folder_with_a_workbook_and_its_copy(desk):
+    path = desk.workbook({"orders": ORDERS, "routings": [ROUTING, ["P", 1, "Saw", 1]]})
+    path.with_name("plant - Copy.xlsx").write_bytes(path.read_bytes())
+    assert "Read as one, they clash: plant - Copy.xlsx, plant.xlsx. Name one" in refusal(path.parent).splitlines()[1]
 
 
 def test_excels_lock_file_is_passed_over(desk):

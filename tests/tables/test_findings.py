@@ -101,6 +101,9 @@ def test_nothing_to_plan(desk, orders, message):
     [
         ({"orders": "order,product,deadlin\nA,P,5\n"}, 'Did you mean "deadline"?'),
         ({"orders": "order,product,Priority\nA,P,5\n"}, "1 may be the highest or the lowest"),
+        ({"orders": "order,product,Priority\nA,P,High\n"}, 'Add a column "weight"'),
+        ({"routings": f"{ROUTING},Operation\nP,1,Saw,2,10\n"}, '"Operation" was not'),
+        ({"changeovers": "from,to,duration\nP,Red,1\n", "products": "product,colour\nP,Red\n"}, 'a "family" in'),
         ({"orders": "order,product,Due date,Ship date\nA,P,5,6\n"}, '"Due date" was read as due'),
         ({"orders": "order,product,status\nA,P,Completed\n"}, 'Only "cancelled"'),
         ({"orders": "order,product,release,due\nA,P,1,2.5\n"}, "ends hour 3 at best, 0.5 h late"),
@@ -129,6 +132,10 @@ def test_a_doubt_gives_one_warning(desk, tables, message):
     assert message in warning.message
 
 
+def test_words_beside_a_step_number_raise_no_doubt(desk):
+    assert not desk.warnings(routings=f"{ROUTING},Operation\nP,10,Saw,2,Cut to length\n")
+
+
 def test_a_priority_is_not_a_weight(desk):
     (order,) = desk.plant(orders="order,product,Priority\nA,P,5\n").orders
     assert (order.weight, order.extra) == (1, {"Priority": "5"})
@@ -138,10 +145,20 @@ def test_many_alike_do_not_bury_the_rest(desk):
     rows = "".join(f"{number},P,{{0}}\n" for number in range(200))
     warnings = desk.read(orders="order,product,due\n" + rows.format(1)).warnings
     assert len(warnings) == 5 and warnings[-1].message.endswith("Likewise in 195 more places.")
+    unreadable = "".join(f"{number},P,x{number}\n" for number in range(200))
     with pytest.raises(InputError) as caught:
-        desk.read(orders="order,product,due\n" + rows.format("x"), routings=f"{ROUTING}\nP,1,Saw,-1\n")
+        desk.read(orders="order,product,due\n" + unreadable, routings=f"{ROUTING}\nP,1,Saw,-1\n")
     text = str(pickle.loads(pickle.dumps(caught.value)))
     assert "201 problems" in text and "routings.csv row 2" in text and len(text.splitlines()) < 55
+
+
+def test_one_mistake_in_many_rows_is_one_line(desk):
+    rows = "".join(f"P,{step},Sav,1\n" for step in range(1, 10))
+    with pytest.raises(InputError) as caught:
+        desk.read(routings=f"{ROUTING}\n{rows}", machines="machine\nSaw\nMill\n")
+    _, line = str(caught.value).splitlines()
+    assert len(caught.value.problems) == 9
+    assert line.startswith("  routings.csv row 2 ") and line.endswith("Also in rows 3, 4, 5, 6, 7 and 3 more.")
 
 
 def test_a_plant_built_in_python_gets_the_same_checks():
