@@ -24,10 +24,11 @@ def benchmark(
     folder: Annotated[Path, Argument(exists=True, file_okay=False, help="Holds plants or assignment problems.")],
     time_limit: Annotated[float, Option(min=0.1, help="Seconds for each run.")] = 30,
     seeds: Annotated[int, Option(min=1, help="Run seeds 1 to this, and show the median.")] = 1,
+    other_seeds: Annotated[int | None, Option(min=1, help="For the peer, the rule and the variants instead.")] = None,
     workers: Annotated[int | None, Option(min=1, help="For both solvers. [default: one per core]")] = None,
     only: Annotated[list[str] | None, Option(help='Plants to take, such as "shop-*". May be repeated.')] = None,
     peer: Annotated[bool, Option(help="Run CP-SAT too, or HiGHS on an assignment problem.")] = True,
-    peer_limit: Annotated[float | None, Option(min=0.1, help="Run the peer for these seconds as well.")] = None,
+    peer_limit: Annotated[float | None, Option(min=0.1, help="Give the peer these seconds instead.")] = None,
     rule: Annotated[bool, Option(help="Run the best dispatching rule too.")] = False,
     variant: Annotated[
         list[str] | None, Option(help='Also run with these flags, such as "--method none". May be repeated.')
@@ -40,7 +41,7 @@ def benchmark(
     keep: Annotated[Path | None, Option(file_okay=False, help="Keep our run folders here.")] = None,
     warm_up: Annotated[bool, Option(help="Plan the examples first, so that no timed run has to compile.")] = True,
 ) -> None:
-    """Run each solver on each plant, one after the other at the same time limit, and print the tables.
+    """Run each solver on each plant, one after the other, and print the tables.
 
     Exits 1 if any run crashed, broke a rule or was refused by the judge.
     """
@@ -54,9 +55,10 @@ def benchmark(
     for plant, path in plants.items():
         its_peer = HIGHS if looks_like_assignment(path) else PEER
         ours = [US, *(f"{US} {flags}" for flags in variant or ()), *[RULE] * (rule and its_peer == PEER)]
-        runs = [(solver, time_limit) for solver in ours]
-        runs += [(its_peer, limit) for limit in sorted({time_limit, peer_limit or time_limit}) if peer]
-        trials += [Trial(plant, solver, seed, limit, workers) for solver, limit in runs for seed in range(1, seeds + 1)]
+        runs = [(solver, time_limit) for solver in ours] + [(its_peer, peer_limit or time_limit)] * peer
+        for solver, limit in runs:
+            count = seeds if solver == US else other_seeds or seeds
+            trials += [Trial(plant, solver, seed, limit, workers) for seed in range(1, count + 1)]
     journal = Journal(results)
     pending = [trial for trial in trials if trial not in journal.outcomes]
     with tempfile.TemporaryDirectory() as scratch:
