@@ -35,9 +35,10 @@ def open_run(path: Path | str) -> Plan:
     """The plan that `save_run` wrote there. Raises RunError if the folder is no run, is damaged or is too new."""
     folder = Path(path)
     if not folder.is_dir():
-        raise RunError(f"{folder} is not a run folder: {'it is a file' if folder.exists() else 'it does not exist'}.")
+        reason = "it is a file" if folder.exists() else "it does not exist"
+        raise RunError(f"{folder} is not a run folder: {reason}. {_run_meant(folder)}")
     if not (folder / SUMMARY).exists():
-        raise RunError(f"{folder} is not a run folder, or not a whole one: it has no {SUMMARY}.")
+        raise RunError(f"{folder} is not a run folder, or not a whole one: it has no {SUMMARY}. {_run_meant(folder)}")
     for name, command in (("assignment.csv", "assign"), ("comparison.csv", "compare")):
         if (folder / name).exists():
             raise RunError(f"{folder} was written by `scheduler {command}`, and holds no plan of a plant.")
@@ -66,6 +67,15 @@ def open_run(path: Path | str) -> Plan:
     if problem := _contradiction(plan, stated_cost):
         raise _damaged(folder, problem)
     return plan
+
+
+def _run_meant(path: Path) -> str:
+    if path.exists() and (path.parent / SUMMARY).exists():
+        return f"Name the folder that holds it, {path.parent}."
+    summaries = [summary for summary in path.glob(f"*/{SUMMARY}") if not summary.parent.name.startswith(".")]
+    if summaries:
+        return f"The newest run in it is {max(summaries, key=lambda summary: summary.stat().st_mtime).parent}."
+    return "Name a folder that `scheduler plan` wrote; by default they are under reports."
 
 
 def _damaged(folder: Path, problem: str) -> RunError:

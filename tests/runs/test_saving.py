@@ -97,6 +97,18 @@ def test_a_moved_run_keeps_its_prices_odds_and_history(run):
     assert replace(reopened.prices, values=None) == replace(plan.prices, values=None)
 
 
+def test_a_path_near_a_run_is_told_the_run(run):
+    for path, cure in [
+        (run / "report.html", f"Name the folder that holds it, {run}."),
+        (run / "plant", f"Name the folder that holds it, {run}."),
+        (run.parent, f"The newest run in it is {run}."),
+        (run.parent / "plant.xlsx", "Name a folder that `scheduler plan` wrote; by default they are under reports."),
+    ]:
+        with pytest.raises(RunError) as refusal:
+            open_run(path)
+        assert str(refusal.value).endswith(cure)
+
+
 @pytest.mark.parametrize(
     "name", ["summary.json", "schedule.csv", "dispatch.csv", "prices.npz", "odds.json", "plant/orders.csv"]
 )
