@@ -9,19 +9,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from scheduler.lagrange.decomposition import Decomposition, Vector, dot
+from scheduler.pacing.legs import Team
 
 PATIENCE = 0.5  # seconds without an answer, after which the coordinator solves batches itself until one comes
 PLAYED_WORKERS = 3
-
-
-class Team(Protocol):
-    """Workers, each of which answers with a copy of its own of one function."""
-
-    def ask(self, question: Callable[[], tuple[Any, ...]]) -> None:
-        """Give every idle worker something to do. `question` makes the arguments for one."""
-
-    def answer(self, patience: float) -> Any:
-        """The answer that came first, or None if none comes in so many seconds."""
 
 
 class Workplace(Protocol):

@@ -11,10 +11,14 @@ WAY_HOME = 0.3  # seconds for the last leg's result to arrive
 WAITING = 0.05  # seconds between two yields
 
 
-class Couriers(Protocol):
-    def ask(self, question: Callable[[], tuple[Any, ...]]) -> None: ...
+class Team(Protocol):
+    """Workers, each of which answers with a copy of its own of one function."""
 
-    def answer(self, patience: float) -> Any: ...
+    def ask(self, question: Callable[[], tuple[Any, ...]]) -> None:
+        """Give every idle worker something to do. `question` makes the arguments for one."""
+
+    def answer(self, patience: float) -> Any:
+        """The answer that came first, or None if none comes in so many seconds."""
 
 
 class Outpost:
@@ -44,7 +48,7 @@ class Outpost:
         return (self.report(),)
 
 
-def keep_in_touch(couriers: Couriers, budget: Budget, news: Callable[[], Any], take: Callable[[Any], object]) -> Task:
+def keep_in_touch(team: Team, budget: Budget, news: Callable[[], Any], take: Callable[[Any], object]) -> Task:
     """Keep every outpost going until the time is up, and `take` each report."""
     number = 0
 
@@ -55,8 +59,8 @@ def keep_in_touch(couriers: Couriers, budget: Budget, news: Callable[[], Any], t
     while budget.left() > 0:
         began = time.monotonic()
         if budget.left() > 2 * WAY_HOME:
-            couriers.ask(question)
-        if answer := couriers.answer(WAITING):
+            team.ask(question)
+        if answer := team.answer(WAITING):
             take(*answer)
         else:
             time.sleep(max(0.0, began + WAITING - time.monotonic()))

@@ -12,8 +12,9 @@ from scheduler.planning.risk_replanning import carried_list, odds_of
 from scheduler.planning.warming import compiling_aside
 from scheduler.planning.watch import Watch
 from scheduler.plant.checker import violations
-from scheduler.plant.consistency import Suggester, require_consistent
+from scheduler.plant.consistency import require_consistent
 from scheduler.plant.model import Order, Plant
+from scheduler.plant.suggesting import Suggester
 from scheduler.solve.calendar_tables import FAR
 from scheduler.solve.compile import compile_plant
 from scheduler.solve.floor.conforming import Conformer

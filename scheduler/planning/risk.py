@@ -20,7 +20,7 @@ from scheduler.solve.floor.lists import changed, loosened, pinned_list, readings
 from scheduler.solve.floor.shop import Shop
 from scheduler.solve.floor.simulator import Simulator
 from scheduler.solve.floor.tuning import Tuning
-from scheduler.solve.problem import Records, Timetable
+from scheduler.solve.problem import Records, Timetable, best_of
 from scheduler.solve.tidying import tidy
 
 # Shares of the time that is left at each stage.
@@ -197,6 +197,6 @@ def _blind_timetable(session: Session) -> tuple[Timetable, bool]:
     best = hub.best
     if best.excess and math.isfinite(hub.bound):
         hub = session.search(session.budget.part(BLIND_FOR_HARD_RULES), shown=False)
-        best = min(best, hub.best, key=lambda timetable: timetable.rank)
+        best = best_of(best, hub.best)
     session.stopped_by = "limit"
     return tidy(p, best, search=False), bool(best.excess) and math.isinf(hub.bound)

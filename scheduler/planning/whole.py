@@ -14,7 +14,7 @@ from scheduler.solve.alone import Alone
 from scheduler.solve.milp.facts import facts_of
 from scheduler.solve.milp.refusal import Refusal
 from scheduler.solve.milp.solving import WholeModel
-from scheduler.solve.problem import Timetable
+from scheduler.solve.problem import Timetable, best_of
 from scheduler.solve.resolution import cost_quantum, round_up
 from scheduler.solve.search import open_hub
 from scheduler.solve.tidying import tidy
@@ -89,7 +89,7 @@ class _Attempt:
         if answer.point is None:
             return False
         timetable = model.timetable(answer.point)
-        self.best = min(self.best or timetable, timetable, key=lambda one: one.rank)
+        self.best = best_of(self.best or timetable, timetable)
         return answer.finished and model.runs_off_the_calendar(answer.point)
 
     def _proven(self, bound: float) -> float:

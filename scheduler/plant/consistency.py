@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
-from difflib import get_close_matches
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from scheduler.plant.model import ANY_PRODUCT, NO_MACHINE, Attempt, Plant, Routing
+from scheduler.plant.suggesting import Suggester
 
 MOST_REPEATS = 1000  # expected failed attempts of one order; past that a simulated run hardly ever ends
-COMPARISONS = 100_000  # of names, for suggestions: a thousand wrong names must not take minutes
 
 
 class Inconsistency(NamedTuple):
@@ -32,22 +31,6 @@ class InconsistentPlant(ValueError):
 
     def __str__(self) -> str:
         return "\n  ".join(["The plant is not consistent:", *map(str, self.found)])
-
-
-class Suggester:
-    """Finds the known name that a wrong one was meant to be."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        self._names = {name.casefold(): name for name in names}
-        self._answers: dict[str, str] = {}
-
-    def __call__(self, wrong: str, otherwise: str = "") -> str:
-        """A sentence to append to a message, with its leading space."""
-        if wrong not in self._answers and len(self._answers) * len(self._names) < COMPARISONS:
-            close = get_close_matches(wrong.casefold()[:100], self._names, n=1, cutoff=0.7)
-            self._answers[wrong] = f'Did you mean "{self._names[close[0]]}"?' if close else ""
-        cure = self._answers.get(wrong) or otherwise
-        return f" {cure}" if cure else ""
 
 
 def require_consistent(plant: Plant) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from scheduler.compiling import inline, inner, kernel
 from scheduler.solve.chance import Dice, uniform
 from scheduler.solve.problem import Floats, Problem, Records, record
-from scheduler.solve.rules import Record
+from scheduler.solve.rules import Record, entry
 from scheduler.solve.sketch import FAR, Sketch, Slots
 
 MOST_WAYS = 3
@@ -44,11 +44,6 @@ class Market(NamedTuple):
     better: Slots  # [step of the order, slot] the best slot from there on
     hard: float  # the stake on a slot past a deadline or a machine's closing
     dice: Dice
-
-
-@inline
-def entry(before: Record, after: Record) -> int:
-    return after.same if before.product == after.product else before.source + after.target
 
 
 @inline

@@ -28,7 +28,7 @@ CELLS_PER_SLICE = 2_000_000
 
 class _Part(NamedTuple):
     bound: float
-    serial: int
+    serial: int  # settles ties in the heap
     from_slot: Ints  # [operation]
     before_slot: Floats
     prices: NDArray[np.float32]

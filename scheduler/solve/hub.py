@@ -5,6 +5,8 @@ import threading
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from scheduler.lagrange.coordinator import Steering
 from scheduler.lagrange.methods import SLBLR
 from scheduler.pacing.budget import Budget
@@ -16,6 +18,12 @@ class SlotPrices(NamedTuple):
     origin: int  # seconds
     slot: int
     values: Floats  # [pool, slot] the cost of one machine for the length of a slot
+
+    def in_slots(self, origin: int, slot: int, count: int) -> Floats:
+        """[pool, slot] the same prices, cut into other slots. They are 0 where these have none."""
+        edges = self.origin + self.slot * np.arange(self.values.shape[1] + 1)
+        wanted = origin + slot * np.arange(count + 1)
+        return np.array([np.diff(np.interp(wanted, edges, np.append(0, np.cumsum(row)))) for row in self.values])
 
 
 class Hub:

@@ -65,12 +65,10 @@ def book_timetable(p: Problem, sketch: Sketch, market: Market, timetable: Timeta
 
 def onto_sketch(p: Problem, sketch: Sketch, prices: SlotPrices | None) -> Floats:
     """[pool of the sketch, open slot]"""
-    by_slot = np.zeros(sketch.when.shape)
-    if prices is not None:
-        edges = prices.origin + prices.slot * np.arange(prices.values.shape[1] + 1)
-        wanted = sketch.origin + sketch.slot * np.arange(sketch.when.shape[1] + 1)
-        for row, pool in zip(by_slot, p.machines["pool"][sketch.pools["machine"]], strict=True):
-            row[:] = np.diff(np.interp(wanted, edges, np.concatenate([[0], np.cumsum(prices.values[pool])])))
+    if prices is None:
+        return np.zeros(sketch.when.shape)
+    pools = p.machines["pool"][sketch.pools["machine"]]
+    by_slot = prices.in_slots(sketch.origin, sketch.slot, sketch.when.shape[1])[pools]
     return np.take_along_axis(by_slot, sketch.when, axis=1)
 
 

@@ -39,6 +39,10 @@ class Terms(NamedTuple):
     squeeze: float = 0.03  # by how much of the best makespan the orders aim to end sooner
     whim: float = 0.0  # the spread of random factors on the orders' weights, to reach other timetables than the usual
 
+    def firmer(self, share: float) -> "Terms":
+        """For orders that start from places that nearly fit: the penalty begins this share of the way to `harsh`."""
+        return self._replace(mild=self.mild * (self.harsh / self.mild) ** share)
+
 
 class Negotiator:
     """After a task, `result` is its best timetable, and `prices` and `wishes` (starts) are those that it came to."""
@@ -67,7 +71,7 @@ class Negotiator:
         for name in ("step", "slack", "decay", "drift"):
             pace[name] = getattr(terms, name)
         ways = np.minimum(market.bids["ways"], MOST_WAYS + 1).sum() / len(turns)
-        self.result, work, repaired = hub.best._replace(excess=np.iinfo(np.int64).max), 0.0, 0
+        self.result, work, repaired = hub.best.ranked_last(), 0.0, 0
         self._aim(sketch, market, terms.squeeze)
         for passed in chain(hub.budget.lasting(seconds), takewhile(lambda _: not pace["sweep"], repeat(1.0))):
             pace["penalty"] = terms.mild * (terms.harsh / terms.mild) ** passed

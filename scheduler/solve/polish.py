@@ -44,7 +44,7 @@ class Polisher:
         search = self._list(whole)
         search.taste = search.taste._replace(depth=depth)
         search.start_from(start, pinned=not whole)
-        seen, self.result = (np.inf, np.inf), start._replace(excess=np.iinfo(np.int64).max)
+        seen, self.result = (np.inf, np.inf), start.ranked_last()
         for temperature in self._cooling(seconds, hot, cold):
             search.run(temperature, _slice_work(seconds))
             if search.rank < seen:

@@ -104,3 +104,12 @@ class Timetable(NamedTuple):
     @property
     def rank(self) -> tuple[int, float]:
         return self.excess, round(self.cost + self.trouble, 7)
+
+    def ranked_last(self) -> "Timetable":
+        """A stand-in for a search's result, which the first real one replaces."""
+        return self._replace(excess=np.iinfo(np.int64).max)
+
+
+def best_of(*timetables: Timetable) -> Timetable:
+    """Of equals, the first."""
+    return min(timetables, key=lambda timetable: timetable.rank)

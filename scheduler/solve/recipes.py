@@ -32,17 +32,20 @@ def led_by_makespan(p: Problem) -> bool:
     return bool(p.makespan_rate > p.orders["late_rate"].mean())
 
 
+def first_terms(p: Problem) -> Terms:
+    changeovers = has_campaigns(p)
+    terms = Terms(**AMID_CHANGEOVERS, warmth=0.5, reach=6) if changeovers else Terms()
+    return terms._replace(**FOR_BOTH if changeovers else FOR_MAKESPAN) if led_by_makespan(p) else terms
+
+
 class Cookbook:
     """The workers share one."""
 
     def __init__(self, p: Problem, prices: bool, polish: bool) -> None:
-        changeovers = has_campaigns(p)
-        terms = Terms(**AMID_CHANGEOVERS, warmth=0.5, reach=6) if changeovers else Terms()
-        if led_by_makespan(p):
-            terms = terms._replace(**FOR_BOTH if changeovers else FOR_MAKESPAN)
+        terms = first_terms(p)
         self._first = [Recipe("negotiation", terms) if prices else Recipe("rule")]
         # Taking whole orders in turn keeps campaigns and hold times; elsewhere it only wastes machine time.
-        if polish and (changeovers or np.any(p.options["max_wait"] < NEVER)):
+        if polish and (has_campaigns(p) or np.any(p.options["max_wait"] < NEVER)):
             self._first.append(Recipe("orders"))
         self.terms = terms if prices else None  # of the first negotiation
         self._given = 0

@@ -40,8 +40,7 @@ class Renegotiation:
         rest = Hub(window.problem, hub.budget, repairer.timed(*window.take(start)))
         rest.prices, negotiator, polisher = hub.prices, Negotiator(rest, repairer, seed), Polisher(rest, repairer, seed)
         seconds = math.exp(rng.uniform(*np.log(SECONDS))) * len(p.operations) / 100 * (1 - kept) ** 1.5
-        mild = self._terms.mild * (self._terms.harsh / self._terms.mild) ** rng.uniform(*LOOSENESS)
-        yield from negotiator.task(seconds, self._terms._replace(mild=mild), rest.best)
+        yield from negotiator.task(seconds, self._terms.firmer(rng.uniform(*LOOSENESS)), rest.best)
         heat = self._heat
         yield from polisher.sequences(negotiator.result, POLISH * seconds, 0.45 * heat, 0.1 * heat, 0.5 * heat)
         hub.offer(reached := self._repairer.timed(*window.put(polisher.result, start)[:3]))

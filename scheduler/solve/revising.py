@@ -9,10 +9,10 @@ from scheduler.pacing.budget import SLICE, Budget, Task
 from scheduler.solve.first_plans import first_plans
 from scheduler.solve.hub import Hub
 from scheduler.solve.insertion import Inserter
-from scheduler.solve.negotiation import Negotiator, Terms
+from scheduler.solve.negotiation import Negotiator
 from scheduler.solve.polish import Polisher
-from scheduler.solve.problem import NEVER, Problem, Timetable
-from scheduler.solve.recipes import Cookbook
+from scheduler.solve.problem import NEVER, Problem, Timetable, best_of
+from scheduler.solve.recipes import first_terms
 from scheduler.solve.repair import Repairer
 from scheduler.solve.scales import Scales
 from scheduler.solve.search import Approach, Search
@@ -24,6 +24,7 @@ GROWTH = 1.15  # from one round to the next
 EXPLORING = 0.7  # of the time
 FIRMNESS = 1.0, 4.0  # factors on the move cost
 FIRM_SHARE = 0.15, 0.8  # of the rounds, while the lax best is within the allowance, and once it is not
+FIRMEST = 0.7  # start of a negotiation, on the way from mild to harsh
 CHAIN = 10  # moves
 LEAST_HEAT, MOST_HEAT = 0.2, 2.0
 COOLING = 0.3  # of the heat, by the end of a polish
@@ -51,7 +52,7 @@ class Reviser:
             fittings.append(inserter.first(gentle, index))
         repairer = Repairer(p)
         self.firsts = [repairer.timed(one.option, one.start, one.end) for one in (gentle, *fittings)]
-        self.hub = Hub(p, budget, min(*self.firsts, *first_plans(p, repairer), key=lambda timetable: timetable.rank))
+        self.hub = Hub(p, budget, best_of(*self.firsts, *first_plans(p, repairer)))
         # The way to a cheaper plan leads through plans with too many moves, and the fewest moves are found only by
         # overrating them. So the best timetables are kept for a lax and a firm move cost, with no surcharge.
         problems = (p._replace(move_cost=factor * p.move_cost, move_allowance=NEVER) for factor in FIRMNESS)
@@ -84,7 +85,7 @@ class Reviser:
                 tools, start = true, hub.best
             tools.hub.prices, heat = hub.prices, usual_heat(tools.hub.problem, length) * math.exp(rng.normal(0, 0.3))
             if approach.prices and negotiate:
-                yield from tools.negotiator.task(length / 2, _terms(p, rng), start)
+                yield from tools.negotiator.task(length / 2, first_terms(p).firmer(rng.uniform(0, FIRMEST)), start)
                 start, length = tools.negotiator.result, length / 2
             if approach.polish:
                 yield from tools.polisher.sequences(start, length, heat, COOLING * heat)
@@ -112,12 +113,6 @@ def usual_heat(p: Problem, seconds: float) -> float:
     should not stir up more than there is time to put back."""
     heat = min(MOST_HEAT, max(LEAST_HEAT, CHAIN * p.move_cost / Scales.of(p).cost))
     return heat * min(1.0, max(seconds, SLICE) / (FIRST_ROUND * len(p.operations) / 100))
-
-
-def _terms(p: Problem, rng: np.random.Generator) -> Terms:
-    """Less mild than from cold: the orders start from places that nearly fit together."""
-    terms = Cookbook(p, prices=True, polish=False).choose(rng).terms
-    return terms._replace(mild=terms.mild * (terms.harsh / terms.mild) ** rng.uniform(0, 0.7))
 
 
 def proving(hub: Hub, approach: Approach) -> Task:

@@ -9,7 +9,7 @@ from scheduler.solve.elite import Elite
 from scheduler.solve.hub import Hub
 from scheduler.solve.negotiation import Negotiator
 from scheduler.solve.polish import Polisher
-from scheduler.solve.problem import Timetable
+from scheduler.solve.problem import Timetable, best_of
 from scheduler.solve.recipes import Cookbook, has_campaigns, led_by_makespan
 from scheduler.solve.renegotiation import Renegotiation
 from scheduler.solve.repair import DEPTH, Repairer
@@ -86,7 +86,7 @@ class Rounds:
             made = search.result
         if self._polish:
             yield from self._refine(made, seconds - making, recipe.polish_heat)
-            made = min(made, self.polisher.result, key=lambda timetable: timetable.rank)
+            made = best_of(made, self.polisher.result)
         self._cookbook.note(recipe, made.rank)
         # Rounds that keep ending in the same place need more variety, not more time.
         if self._enlist(made):
@@ -115,7 +115,7 @@ class Rounds:
         best = start = walk.current
         for _ in hub.budget.lasting(min(0.5 * self._length, 0.03 * hub.budget.total)):
             yield from walk.step(TOLERANCE * left * gap)
-            best = min(best, walk.current, key=lambda timetable: timetable.rank)
+            best = best_of(best, walk.current)
             yield
         if gained := _gained(start, best):
             self._enlist(best)
@@ -132,7 +132,7 @@ class Rounds:
         polisher, heat, before = self.polisher, heat * self._heat, start
         if self._by_list:
             yield from polisher.listed(start, seconds / 2, heat, heat / 3, whole=False)
-            start, seconds = min(polisher.result, start, key=lambda timetable: timetable.rank), seconds / 2
+            start, seconds = best_of(polisher.result, start), seconds / 2
         heat *= 1 if self._campaigns else 0.5
         yield from polisher.sequences(start, seconds, heat, 0.12 * heat, thrift=0.5 * self._heat)
         gained = _gained(before, polisher.result)

@@ -48,7 +48,7 @@ class RuleSearch:
         self._queues["first"] = self._queues["stop"] = np.cumsum(room) - room
         self._queues["calls_at"], self._queues["dearness"] = NEVER, 1
         self._work = 0
-        self.result = hub.best._replace(excess=np.iinfo(np.int64).max)
+        self.result = hub.best.ranked_last()
         self.attempt(settings.logarithms)
 
     def heed(self, rates: Floats) -> None:
@@ -60,7 +60,7 @@ class RuleSearch:
         """Dispatch with these starts in place of the due dates. Unlike the builder, this leaves no machine idle for
         a job that is behind its wish, which counts most where the machines are full."""
         self._claims["wanted"], self._claims["tail"] = wishes, 0
-        self.result = self.result._replace(excess=np.iinfo(np.int64).max)
+        self.result = self.result.ranked_last()
         self.attempt(np.tile(np.log([*(FIRST | FOLLOWING).values(), THRIFT]), (PERIODS, 1)))
 
     def task(self, seconds: float) -> Task:

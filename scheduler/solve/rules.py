@@ -79,9 +79,15 @@ def start_to_reach(p: Problem, option: Record, reach: int) -> int:
 
 
 @inline
+def entry(before: Record, after: Record) -> int:
+    """Where in the changeovers two options on one machine find theirs."""
+    return after.same if before.product == after.product else before.source + after.target
+
+
+@inline
 def changeover(p: Problem, before: Record, after: Record) -> Record:
     """What lies between two options on their machine."""
-    return p.changeovers[after.same if before.product == after.product else before.source + after.target]
+    return p.changeovers[entry(before, after)]
 
 
 @inline

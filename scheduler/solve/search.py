@@ -15,7 +15,7 @@ from scheduler.solve.hub import Hub
 from scheduler.solve.negotiation import Negotiator, Terms
 from scheduler.solve.overload import deadlines_as_due_dates, seek_overload
 from scheduler.solve.pricing import Pricing
-from scheduler.solve.problem import NEVER, Problem
+from scheduler.solve.problem import NEVER, Problem, best_of
 from scheduler.solve.recipes import Cookbook, has_campaigns
 from scheduler.solve.repair import Repairer
 from scheduler.solve.rolling import Roller
@@ -50,7 +50,7 @@ class Approach(NamedTuple):
 
 def open_hub(p: Problem, budget: Budget) -> Hub:
     """A hub that already holds a timetable and a bound."""
-    hub = Hub(p, budget, min(first_plans(p, Repairer(p)), key=lambda timetable: timetable.rank))
+    hub = Hub(p, budget, best_of(*first_plans(p, Repairer(p))))
     alone = Alone.of(p)
     hub.raise_bound(alone.bound if alone.possible(p) else float("inf"), "jobs")
     return hub

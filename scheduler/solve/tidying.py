@@ -3,7 +3,7 @@
 import numpy as np
 
 from scheduler.solve.annealer import Annealer
-from scheduler.solve.problem import Problem, Timetable
+from scheduler.solve.problem import Problem, Timetable, best_of
 from scheduler.solve.repair import Repairer
 
 FAINT = 1e-7  # of the typical cost: far too little to outweigh any true cost
@@ -21,7 +21,7 @@ def tidy(p: Problem, timetable: Timetable, search: bool = True) -> Timetable:
     for _ in range(0 if not search else PASSES if len(p.operations) <= PACKED_OPERATIONS else 1):
         annealer.start_from(*timetable[:3])
         annealer.run(0.0, min(MOST_WORK, WORK_PER_OPERATION * len(p.operations)) // PASSES)
-        timetable = min(annealer.best(), timetable, key=lambda one: one.rank)
+        timetable = best_of(annealer.best(), timetable)
         timetable = _packed(p, repairer, timetable, rng)
     return annealer.final(timetable)
 

@@ -4,10 +4,10 @@ Several sweeps run in one call, because workers that return to Python often wait
 """
 
 from scheduler.compiling import inline, kernel
-from scheduler.solve.bidding import Market, entry, take_turn
+from scheduler.solve.bidding import Market, take_turn
 from scheduler.solve.chance import below, uniform
 from scheduler.solve.problem import Floats, Ints, Problem, Records, record
-from scheduler.solve.rules import Record
+from scheduler.solve.rules import Record, entry
 from scheduler.solve.sketch import Sketch
 
 SWEEPS_PER_STAKE = 5

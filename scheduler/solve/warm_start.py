@@ -14,8 +14,6 @@ def warm_start(jobs: JobDecomposition, saved: SlotPrices | None) -> Floats | Non
     if saved is None:
         return None
     grid = jobs.grid
-    edges = saved.origin + saved.slot * np.arange(saved.values.shape[1] + 1)
-    wanted = grid.origin + grid.slot * np.arange(grid.capacity.shape[1] + 1)
-    by_slot = np.array([np.diff(np.interp(wanted, edges, np.append(0, np.cumsum(row)))) for row in saved.values])
+    by_slot = saved.in_slots(grid.origin, grid.slot, grid.capacity.shape[1])
     prices = jobs.multipliers(np.maximum(by_slot, 0))
     return max((share * prices for share in SHARES), key=jobs.prove)

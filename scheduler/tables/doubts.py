@@ -7,8 +7,9 @@ from difflib import SequenceMatcher
 from itertools import pairwise, permutations
 from statistics import median
 
-from scheduler.plant.consistency import Steps, Suggester, steps_by_product
+from scheduler.plant.consistency import Steps, steps_by_product
 from scheduler.plant.model import ANY_PRODUCT, Plant
+from scheduler.plant.suggesting import Suggester
 from scheduler.tables.blocks import Block
 from scheduler.tables.building import Built
 from scheduler.tables.headers import split_header, squashed

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import islice
 
-from scheduler.plant.consistency import Suggester
+from scheduler.plant.suggesting import Suggester
 from scheduler.tables import limits
 from scheduler.tables.blocks import Block, SheetReading, filled_lines
 from scheduler.tables.columns import table_blocks

@@ -5,8 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
-from scheduler.plant.consistency import Suggester
 from scheduler.plant.model import ANY_PRODUCT, NO_MACHINE
+from scheduler.plant.suggesting import Suggester
 from scheduler.tables.blocks import Block
 from scheduler.tables.headers import UNITS, squashed, words
 from scheduler.tables.problems import Findings

@@ -10,10 +10,10 @@ from typing import get_args
 
 from scheduler.plant.calendars import open_times
 from scheduler.plant.checker import Violation, is_known, violations
-from scheduler.plant.consistency import Suggester
 from scheduler.plant.cost import Cost, cost_of
 from scheduler.plant.model import NO_MACHINE, Plant
 from scheduler.plant.schedule import Operation, Schedule, Status
+from scheduler.plant.suggesting import Suggester
 from scheduler.tables import limits
 from scheduler.tables.blocks import SheetReading, filled_lines
 from scheduler.tables.columns import table_blocks

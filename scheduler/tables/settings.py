@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from scheduler.plant.consistency import Suggester
+from scheduler.plant.suggesting import Suggester
 from scheduler.tables.blocks import Block, SheetReading, check_width, data_lines, filled_lines
 from scheduler.tables.grids import Grid
 from scheduler.tables.headers import claims, match_headers

@@ -4,7 +4,7 @@ import io
 from pathlib import Path
 from zipfile import ZipFile
 
-from scheduler.plant.consistency import Suggester
+from scheduler.plant.suggesting import Suggester
 from scheduler.tables import limits
 from scheduler.tables.grids import FileRefused, Grid
 from scheduler.tables.instances import instance_grid, looks_like_instance
