@@ -23,6 +23,9 @@ from scheduler.solve.repair import Repairer
 SWEEPS, BATCHES = 60, 2
 HEADROOM = 0.2  # of the gap: how far above its parent's bound a part's level starts
 MOST_STORED = 30_000_000  # prices, in all open parts
+TINY = 100  # operations
+FEWEST_PARTS = 24
+TRIFLE = 0.02  # of the gap
 CELLS_PER_SLICE = 2_000_000
 
 
@@ -39,7 +42,8 @@ def branch(hub: Hub, jobs: JobDecomposition, root: Coordinator, repairer: Repair
     free = (np.zeros(len(p.operations), np.int64), np.full(len(p.operations), np.inf))
     parts = [_Part(root.bound, next(serials), *free, root.best_prices.astype(np.float32))]
     weight = np.sqrt(p.orders["late_rate"] + p.orders["early_rate"] + p.makespan_rate + 0.01 * repairer.scales.rate)
-    while parts and len(parts) * len(root.prices) < MOST_STORED:
+    bounds = [root.bound]  # after each part
+    while parts and len(parts) * len(root.prices) < MOST_STORED and not _hopeless(hub, bounds):
         part = heapq.heappop(parts)
         prices = part.prices.astype(float)
         jobs.limit_starts(part.from_slot, part.before_slot)
@@ -64,8 +68,16 @@ def branch(hub: Hub, jobs: JobDecomposition, root: Coordinator, repairer: Repair
                 return  # the orders agree, yet the grid is too coarse to show what they would really cost
             for half in halves:
                 heapq.heappush(parts, half._replace(serial=next(serials)))
-        hub.raise_bound(parts[0].bound if parts else math.inf, "jobs")
+        bounds.append(parts[0].bound if parts else math.inf)
+        hub.raise_bound(bounds[-1], "jobs")
         yield
+
+
+def _hopeless(hub: Hub, bounds: list[float]) -> bool:
+    """Each doubling of the parts gains about as much as the last. A tiny plant may stand still, and then be solved."""
+    if len(hub.problem.operations) <= TINY or len(bounds) < FEWEST_PARTS:
+        return False
+    return bounds[-1] - bounds[len(bounds) // 2] < TRIFLE * (hub.to_beat - bounds[-1])
 
 
 def _split(part: _Part, starts: Floats, weight: Floats, jobs: JobDecomposition) -> list[_Part]:
