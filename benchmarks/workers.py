@@ -27,7 +27,7 @@ def timed(plant: Plant, slices: int, workers: int) -> tuple[float, float]:
 
 def main(
     plants: Annotated[list[Path], typer.Argument(exists=True)],
-    slices: Annotated[int, typer.Option(min=1, help="The work to do; a slice is about 10 ms.")] = 1500,
+    slices: Annotated[int, typer.Option(min=1, help="The work to do; a slice is about 10 ms.")] = 3000,
 ) -> None:
     """Time the same number of slices with one worker and with two. Setting up and checking count too."""
     rows = []

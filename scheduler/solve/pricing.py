@@ -1,6 +1,7 @@
 """The task that prices the machines by job subproblems, proves bounds, and repairs the orders' solutions."""
 
 import math
+from itertools import takewhile
 
 import numpy as np
 
@@ -18,11 +19,18 @@ from scheduler.solve.scales import last_of_interest
 from scheduler.solve.warm_start import warm_start
 
 CELLS_PER_SLICE = 2_000_000
+FEWEST_BATCHES, MOST_BATCHES = 6, 16  # with fewer, the bound stops short
+CELLS_PER_PRICE = 40  # in a batch, so that a step does not take longer than its subproblems
 SWEEPS_PER_PROOF = 10
 FEWEST_SWEEPS = 400  # the grid is made coarse enough for these
 PATIENCE = 40  # proofs over which the bound must gain something
 ABSURD = 1000  # a bound so many times the first cost only says that the hard rules cannot be kept
 BRANCHING_CELLS = 1_000_000  # up to here a sweep is quick enough for branching to pay
+LARGE_GRID = 400_000  # cells
+LEAST_ROUGHNESS, MOST_ROUGHNESS = 2.5, 8  # how many times longer the slots of a first, rough climb are
+ROUGHEST_SLOT = 0.5  # of a typical operation
+BOLDNESS = 4  # of that climb: the prices have far to go, and long steps do no harm yet
+HEADROOM = 0.4  # of what the rough prices gained: how far above their bound the level starts
 
 
 class Pricing:
@@ -39,18 +47,23 @@ class Pricing:
         self._jobs = JobDecomposition(p, grid, self._last_end(), self._alone.makespan)
         self._coordinator: Coordinator | None = None
         self._sweeps = 0
+        self._prices: SlotPrices | None = None  # the latest
+        self._rough_prices: SlotPrices | None = None
 
     def climb(self) -> Task:
         """Until the bound stops rising."""
+        if not self._hub.saved_prices:
+            yield from self._climb_roughly()
+        yield from self._climb()
+
+    def _climb(self, boldness: float = 1.0) -> Task:
+        """`boldness` is a factor on the first level."""
         hub, jobs = self._hub, self._jobs
         if self._rules_out(np.zeros(len(jobs.equations))):
             return
-        batches = min(jobs.count, max(4, min(16, jobs.grid.cells // jobs.grid.capacity.size)))
         # A level that starts low gives short steps, with which the prices never get far.
-        level = max(2 * hub.best.cost - hub.bound, 1.3 * hub.bound + self._repairer.scales.cost)
-        start = warm_start(jobs, hub.saved_prices)
-        test = RateTest.for_batches(batches, hasty=True)
-        coordinator = self._coordinator = Coordinator(jobs, level, start, batches, test, hub.method)
+        level = boldness * max(2 * hub.best.cost - hub.bound, 1.3 * hub.bound + self._repairer.scales.cost)
+        coordinator = self._coordinator = self._new_coordinator(level)
         history, work, ceiling = [coordinator.bound], 0, hub.ceiling
         while not coordinator.finished:
             for _ in range(SWEEPS_PER_PROOF):
@@ -74,10 +87,30 @@ class Pricing:
             if len(history) > PATIENCE and history[-1] - history[-PATIENCE] <= trifle:
                 return
 
+    def _climb_roughly(self) -> Task:
+        """On a large, fine grid, find first prices in longer slots, where a sweep is far quicker."""
+        grid = self._jobs.grid
+        roughness = min(MOST_ROUGHNESS, ROUGHEST_SLOT * self._repairer.scales.work / grid.slot)
+        if grid.cells > LARGE_GRID and roughness >= LEAST_ROUGHNESS:
+            rough = Pricing(self._hub, 0, grid.cells / roughness)
+            yield from takewhile(lambda _: rough._sweeps < FEWEST_SWEEPS / 2, rough._climb(BOLDNESS))
+            self._rough_prices = rough._prices
+
+    def _new_coordinator(self, level: float) -> Coordinator:
+        hub, jobs = self._hub, self._jobs
+        affordable = jobs.grid.cells // (CELLS_PER_PRICE * len(jobs.equations))
+        batches = min(jobs.count, max(FEWEST_BATCHES, min(MOST_BATCHES, affordable)))
+        start = warm_start(jobs, self._rough_prices or hub.saved_prices)
+        if self._rough_prices is None or start is None or not start.any():
+            return Coordinator(jobs, level, start, batches, RateTest.for_batches(batches, hasty=True), hub.method)
+        unpriced, priced = jobs.prove(0 * start), jobs.prove(start)
+        level = priced + HEADROOM * (priced - unpriced) + self._repairer.scales.cost
+        return Coordinator(jobs, level, start, batches, RateTest.for_batches(batches), hub.method)
+
     @property
     def usable(self) -> bool:
         """Whether the prices are good enough to negotiate from."""
-        return self._sweeps >= FEWEST_SWEEPS
+        return self._sweeps >= (FEWEST_SWEEPS / 2 if self._rough_prices else FEWEST_SWEEPS)
 
     def refine(self) -> Task:
         """Branch, if the problem is small enough."""
@@ -89,7 +122,7 @@ class Pricing:
         hub.raise_bound(coordinator.bound, "jobs")
         hub.steering = coordinator.steering
         prices = coordinator.best_prices if coordinator.best_prices.any() else coordinator.prices
-        hub.prices = SlotPrices(jobs.grid.origin, jobs.grid.slot, jobs.slot_prices(prices))
+        hub.prices = self._prices = SlotPrices(jobs.grid.origin, jobs.grid.slot, jobs.slot_prices(prices))
         hub.offer(self._repairer.repair(jobs.starts(mean=not coordinator.finished)))
 
     def _last_end(self) -> float:
