@@ -17,15 +17,15 @@ def slices_taken(task, most):
     return len(list(islice(task, most)))
 
 
-def test_rough_prices_give_a_plant_in_minutes_a_better_bound_for_the_same_work(monkeypatch):
+def test_rough_prices_give_a_plant_in_minutes_its_bound_sooner(monkeypatch):
     bounds = []
     for large in (pricing.LARGE_GRID, math.inf):
         monkeypatch.setattr(pricing, "LARGE_GRID", large)
         hub = hub_for(Recipe(150, seed=23, shifts=True, minutes=True))
-        slices_taken(Pricing(hub, 10).climb(), 120)
+        slices_taken(Pricing(hub, 10).climb(), 50)
         assert hub.bound <= hub.best.cost
         bounds.append(hub.bound)
-    assert bounds[0] > 1.1 * bounds[1]
+    assert bounds[0] > 1.25 * bounds[1]
 
 
 def test_branching_that_gains_little_gives_its_time_back():
