@@ -102,5 +102,5 @@ class Annealer:
         if merit.any():
             tries = (merit / merit.sum() + 0.015) * (kinds["tried"] + 1) / work
             kinds["share"] = 0.98 * tries / tries.sum() + 0.02 / len(kinds)
-        for field in ("work", "tried", "taken", "moved"):
+        for field in ("work", "tried", "moved"):
             kinds[field] = kinds[field] * 0.9

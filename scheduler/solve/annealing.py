@@ -22,7 +22,7 @@ from scheduler.solve.timing import (
     take_back,
 )
 
-KIND = record(share="f8", work="i8", tried="i8", taken="i8", moved="f8")  # one kind of move, and how it has done
+KIND = record(share="f8", work="i8", tried="i8", moved="f8")  # one kind of move, and how it has done
 BEST = record(cost="f8", trouble="f8", excess="i8", lure="f8", makespan="i8")
 SMALL = 1000  # operations, up to which copying out each new best costs nothing to speak of
 STEADYING = 0.3  # the share of moves that concern the old plan, where there is one
@@ -107,7 +107,6 @@ def anneal(p: Problem, b: Board, w: Walk, temperature: float, work: int) -> None
         change = objective(tally) - objective(b.tally[1])
         if timed and change <= limit:
             if not fresh and abs(change) > 1e-9:
-                kind.taken += 1
                 kind.moved += abs(change)
             tally.stale = True
             if (count <= SMALL or tally.work - copied > count) and _keep_if_best(p, b, w):

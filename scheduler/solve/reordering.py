@@ -43,8 +43,6 @@ STATE = record(
     best_excess="i8",
     best_makespan="i8",
     work="i8",
-    tried="i8",
-    taken="i8",
 )
 
 
@@ -186,7 +184,6 @@ def reorder_list(p: Problem, s: Listing, taste: Taste, temperature: float, work:
                 )
             else:
                 high = _change_list(s, low)
-            state.tried += 1
         value, hopeful = 0.0, True
         while hopeful and state.placed < count:
             value = _place_next(p, s, taste)
@@ -196,7 +193,6 @@ def reorder_list(p: Problem, s: Listing, taste: Taste, temperature: float, work:
         last = s.entries[count]
         closing = _closing(p, s) if hopeful else math.inf
         if hopeful and (fresh or last.trial + closing <= state.objective + limit):
-            state.taken += abs(last.trial + closing - state.objective) > 1e-9
             state.objective = last.trial + closing
             for entry in s.entries[low:]:
                 entry.accepted = entry.trial
