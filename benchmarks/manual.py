@@ -24,7 +24,7 @@ SECTIONS = {
     "short-runs": [
         f"benchmarks {{cases}} {{runs}} --time-limit {seconds} --peer-limit 60 {LARGE}" for seconds in (2, 6)
     ],
-    "assignment": ["benchmarks {cases}/gap {runs} --time-limit 30 --peer-limit 60 --only d10400 --only '*1600'"],
+    "assignment": ["benchmarks {cases}/gap {runs} --time-limit 15 --peer-limit 60 --only d10400 --only '*1600'"],
     "robustness": [
         "benchmarks {cases}/gap {runs} --time-limit 10 --only d201600 --no-peer "
         f"{FIRST_STEPS} --variant '--first-step 0.02 --first-prices 90 110'"
