@@ -28,6 +28,7 @@ class Settings(NamedTuple):
     logarithms: Floats  # [period, field of RULE]
     origin: int
     period: int  # seconds
+    worth: Floats | None = None  # [machine] about 1. With it, a job's length is the worth of all its order's work left.
 
     @staticmethod
     def first(hub: Hub) -> "Settings":
@@ -47,7 +48,8 @@ class RuleSearch:
         self._calls, self._queues = np.zeros(room.sum(), CALL), np.zeros(len(room), QUEUE)
         self._queues["first"] = self._queues["stop"] = np.cumsum(room) - room
         self._queues["calls_at"], self._queues["dearness"] = NEVER, 1
-        self._work = 0
+        self._work, self._worth = 0, settings.worth
+        self._claims["length"] = self._lengths(self._worth)
         self.result = hub.best.ranked_last()
         self.attempt(settings.logarithms)
 
@@ -90,9 +92,11 @@ class RuleSearch:
         self._work = 0
         yield
 
-    def attempt(self, logarithms: Floats) -> None:
-        """Keep these settings if they do no worse."""
+    def attempt(self, logarithms: Floats, worth: Floats | None = None) -> None:
+        """Keep these settings if they do no worse. `worth` defaults to the present one."""
         p, scales = self._hub.problem, self._repairer.scales
+        if (worth := self.settings.worth if worth is None else worth) is not self._worth:
+            self._claims["length"], self._worth = self._lengths(worth), worth
         rules = np.exp(logarithms).view(RULE)[:, 0]
         for name in ("slack", "changeover", "idle", "slowness"):
             rules[name] /= scales.work
@@ -105,7 +109,7 @@ class RuleSearch:
         self._work += dispatch(p, nodes, taste, foreman) + 100_000 + 300 * len(nodes)
         timetable = self._repairer.timed_nodes(nodes)
         if timetable.rank <= self.result.rank:
-            self.result, self.settings = timetable, self.settings._replace(logarithms=logarithms)
+            self.result, self.settings = timetable, self.settings._replace(logarithms=logarithms, worth=worth)
             self._hub.offer(timetable)
 
     def _make_claims(self) -> Records:
@@ -113,5 +117,13 @@ class RuleSearch:
         owner, claims = p.operations["order"], np.zeros(len(p.operations), CLAIM)
         claims["wanted"], claims["tail"] = wanted_ends(p)[owner] - p.operations["quickest"], p.operations["tail"]
         claims["weight"] = np.log(np.maximum((p.orders["late_rate"] + p.makespan_rate)[owner] / scales.rate, 0.01))
-        claims["length"] = np.log(by_operation(p, p.options["work"]) / scales.work + 0.05)
         return claims
+
+    def _lengths(self, worth: Floats | None) -> Floats:
+        """[operation] as logarithms."""
+        p = self._hub.problem
+        work = by_operation(p, p.options["work"] * (1 if worth is None else worth[p.options["machine"]]))
+        if worth is not None:
+            so_far = np.cumsum(work)
+            work += so_far[p.orders["last"][p.operations["order"]]] - so_far
+        return np.log(work / self._repairer.scales.work + 0.05)
