@@ -44,6 +44,8 @@ def inexpressible(plant: Plant) -> str | None:
         "failures": plant.can_fail,
         "calendars": plant.shifts or plant.downtime,
         "progress": plant.progress,
+        "pins": plant.pins,
+        "efficiencies": any(machine.efficiency != 1 for machine in machines),
         "machine costs": any(row.cost for _, rows in steps for row in rows),
         "changeover costs": any(row.cost for row in plant.changeovers),
         "available windows": any(m.available_from > 0 or m.available_until is not None for m in machines),
@@ -93,7 +95,7 @@ class _Translation:
             weight=0 if order.due is None else self._weight(order.weight) // self.share.denominator,
             due_date=max(0, round(order.due or 0)) // self.tick,
         )
-        release = max(0, order.release, self.plant.settings.now) // self.tick
+        release = max(0, self.plant.release(order), self.plant.settings.now) // self.tick
         limit = {} if order.deadline is None else {"latest_end": max(0, order.deadline) // self.tick}
         before: tuple[Task, Routing] | None = None
         for step, allowed in self.plant.routes[order.product].items():
@@ -148,7 +150,7 @@ def _earliness_shares(plant: Plant) -> set[Fraction]:
 def _tick(plant: Plant) -> int:
     times = [plant.settings.now, plant.settings.max_wait, *(row.duration for row in plant.changeovers)]
     for order in plant.active_orders.values():
-        times += [order.release, order.deadline, round(order.due or 0)]
+        times += [plant.release(order), order.deadline, round(order.due or 0)]
         for allowed in plant.routes[order.product].values():
             times += [
                 time for row in allowed.values() for time in (row.work(order.quantity), row.min_wait, row.max_wait)
@@ -163,7 +165,7 @@ def _pools(plant: Plant) -> list[list[str]]:
         for step, allowed in steps.items():
             for machine in allowed.keys() - {NO_MACHINE}:
                 abilities[machine].append(
-                    (product, step, allowed[machine].duration, allowed[machine].duration_per_unit)
+                    (product, step, (row := allowed[machine]).duration, row.duration_per_unit, row.cycle_quantity)
                 )
     pools = defaultdict(list)
     for machine, able in abilities.items():

@@ -60,12 +60,12 @@ def _lost_from_the_outset(plant: Plant, floor: Floor, order: Order) -> tuple[Cau
         return None  # The last step is a fact, so how it came about says more than an empty floor does.
     if order.due < now:
         return "overdue", f"already {say_span(clock, now - order.due)} overdue when the plan starts"
-    earliest = floor.alone(order, order.release)
+    earliest = floor.alone(order, plant.release(order))
     if not order.due + 0.5 < earliest < math.inf:
         return None
     least = say_span(clock, earliest - order.due)
-    if order.release > now and floor.alone(order, now) <= order.due + 0.5:
-        when = clock.say_instant(order.release)
+    if plant.release(order) > now and floor.alone(order, now) <= order.due + 0.5:
+        when = clock.say_instant(plant.release(order))
         return "released", f"released too late ({when}), so even on an empty floor it would be {least} late"
     return "impossible", f"impossible even on an empty floor, where it would be {least} late"
 

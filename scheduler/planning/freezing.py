@@ -45,7 +45,7 @@ def _broken(plant: Plant, settled: Schedule, kept: dict[Key, Operation]) -> dict
 def _meets_downtime(plant: Plant, op: Operation) -> bool:
     machine = plant.machine_named.get(op.machine)
     places = (None, machine.name, machine.group) if machine else ()
-    return any(row.machine in places and row.start < op.end and op.start < row.end for row in plant.downtime)
+    return any(row.machine in places and row.start < op.end and op.start < row.until for row in plant.downtime)
 
 
 def _left_hanging(plant: Plant, facts: set[Key], kept: dict[Key, Operation]) -> dict[Key, str]:

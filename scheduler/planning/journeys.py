@@ -98,13 +98,13 @@ class Floor:
 
     def journey(self, order: Order, end: float) -> Journey:
         """Every second from the order's release to its end, each put down to one part."""
-        journey, at, hold = Journey(), float(min(order.release, end)), 0
+        journey, at, hold = Journey(), float(min(self.plant.release(order), end)), 0
         parts, route = journey.parts, self.plant.routes[order.product]
         for op, wasted in sorted(self.attempts[order.name], key=lambda attempt: (attempt[0].start, attempt[0].step)):
             start = min(end, max(at, op.start))
             ready = min(start, at + hold)
             parts["hold"] += ready - at
-            self._wait(journey, op, ready, start, order.release)
+            self._wait(journey, op, ready, start, self.plant.release(order))
             at = min(end, max(start, op.end))
             work = self.lanes[op.machine].opened.between(start, at)
             parts["failed" if wasted else "work"] += work

@@ -52,9 +52,11 @@ def _lost_at(plant: Plant, old_plant: Plant, row: Attempt, shift: int = 0) -> in
     stops = [
         down.start
         for down in plant.downtime
-        if down.machine in places and (down.machine, down.start) not in known and down.start < down.end
+        if down.machine in places and (down.machine, down.start) not in known and down.start < down.until
     ]
-    return min((stop for stop in stops if row.start < stop < row.start + routing.work(order.quantity)), default=None)
+    return min(
+        (stop for stop in stops if row.start < stop < row.start + plant.work(order, routing, row.machine)), default=None
+    )
 
 
 class _Floor:
@@ -104,7 +106,7 @@ class _Floor:
             return False
         # A changed release or product says that the order has not begun as planned.
         before = self._old_plant.active_orders[op.order]
-        if order.product != before.product or before.release != order.release > op.start:
+        if order.product != before.product or self._old_plant.release(before) != plant.release(order) > op.start:
             return False
         time = self._times[op.machine]
         return time.working(op.start, op.start + 1) > 0 if op.end > op.start else time.touches(op.start)

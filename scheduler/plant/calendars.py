@@ -1,15 +1,20 @@
-"""When each machine is open: shifts, less downtime, within its available window."""
+"""When each machine is open: shifts and overtime, less downtime, within its available window."""
 
 import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta
+from functools import lru_cache
+from itertools import pairwise
 
-from scheduler.plant.model import NO_MACHINE, Plant
+from scheduler.plant.clock import Clock
+from scheduler.plant.model import NO_MACHINE, Plant, Routing, Shift
 
 Span = tuple[float, float]  # whole seconds, or infinity at an open end
 DAY = 86400
+YEAR = 400 * DAY  # a generous one, which is sure to hold both clock changes
+FAR = 3653 * DAY  # nothing further ahead is spelled out
 
 
 class OpenTime:
@@ -41,6 +46,9 @@ class OpenTime:
         """Whether the instant lies in a span or on its edge."""
         return any(self.within(instant - 0.5, instant + 0.5))
 
+    def longest_pause(self, start: float, end: float) -> float:
+        return max((opens - closes for (_, closes), (opens, _) in pairwise(self.within(start, end))), default=0)
+
     def run(self, ready: float, work: float, pausable: bool = True) -> Span:
         """The earliest start and end of `work` from `ready` on; both infinite if it never fits."""
         start, left = math.inf, work
@@ -59,37 +67,69 @@ def open_times(plant: Plant, horizon: float, endless: bool = False) -> dict[str,
 
     Machines that are open at the same times share one object.
     """
-    shifts = {name: _shift_spans(plant, name, horizon) for name in {shift.calendar for shift in plant.shifts}}
+    shifts = {name: _shift_spans(plant.clock, own, horizon) for name, own in plant.calendars.items()}
     down: dict[str | None, list[Span]] = defaultdict(list)
+    extra: dict[str | None, list[Span]] = defaultdict(list)
     for row in plant.downtime:
-        down[row.machine].append((row.start, row.end))
+        down[row.machine].append((row.start, row.until))
+    for more in plant.overtime:
+        extra[more.machine].append((more.start, more.end))
+    holidays = _merged([(-math.inf, 0), *down[None]])
     times = {NO_MACHINE: OpenTime([(0, math.inf)])}
     shared: dict[object, OpenTime] = {}
     for machine in plant.machine_named.values():
-        closed = [span for place in {None, machine.group, machine.name} for span in down.get(place, ())]
-        closed.append((-math.inf, max(0, machine.available_from)))
+        own = {machine.group, machine.name} - {None}
+        closed = [(-math.inf, max(0, machine.available_from)), *(span for place in own for span in down.get(place, ()))]
         if machine.available_until is not None and not endless:
             closed.append((machine.available_until, math.inf))
-        key = (machine.calendar, tuple(_merged(closed)))
+        overtime = _merged(span for place in {None, *own} for span in extra.get(place, ()))
+        key = (machine.calendar, tuple(overtime), tuple(closed := _merged(closed)))
         if key not in shared:
-            regular = shifts[machine.calendar] if machine.calendar else [(0.0, math.inf)]
-            shared[key] = OpenTime(_without(regular, key[1]))
+            regular = _without(shifts[machine.calendar] if machine.calendar else [(0.0, math.inf)], holidays)
+            shared[key] = OpenTime(_without(_merged([*regular, *overtime]), closed))
         times[machine.name] = shared[key]
     return times
 
 
-def _shift_spans(plant: Plant, calendar: str, horizon: float) -> list[Span]:
-    clock = plant.clock
-    midnight = datetime.combine(clock.moment(0).date(), time())
-    shifts = [shift for shift in plant.shifts if shift.calendar == calendar]
-    spans = []
-    for offset in range(-1, int(horizon // DAY) + 3):
-        day = midnight + timedelta(days=offset)
-        for shift in shifts:
+def pause_limit(plant: Plant, row: Routing, machine: str, work: int) -> float:
+    """The longest pause that a step may take: what may not wait after the step may not stand within it either.
+
+    Work that is longer than every shift has to pause in any case, so its hold time does not apply.
+    """
+    if not row.pausable:
+        return 0
+    most = plant.max_wait_after(row)
+    if most is None or machine == NO_MACHINE or row.step == next(reversed(plant.routes[row.product])):
+        return math.inf
+    calendar = plant.machine_named[machine].calendar
+    return most if calendar is None or work <= _longest_span(plant.clock, plant.calendars[calendar]) else math.inf
+
+
+def last_change(clock: Clock, shifts: Iterable[Shift]) -> float:
+    """From about this instant on, every week has the same shifts. Dates that lie too far ahead do not count."""
+    today = clock.moment(0).date()
+    days = ((day - today).days for shift in shifts for day in (shift.valid_from, shift.valid_to) if day)
+    return max(((count + 2) * DAY for count in days if 0 <= count * DAY < FAR), default=0)
+
+
+@lru_cache(maxsize=256)
+def _longest_span(clock: Clock, shifts: tuple[Shift, ...]) -> float:
+    return max(
+        (end - start for start, end in _shift_spans(clock, shifts, last_change(clock, shifts) + YEAR)), default=0
+    )
+
+
+def _shift_spans(clock: Clock, shifts: tuple[Shift, ...], horizon: float) -> list[Span]:
+    today = clock.moment(0).date()
+    midnight, spans = datetime.combine(today, time()), []
+    for shift in shifts:
+        first = -1 if shift.valid_from is None else max(-1, (shift.valid_from - today).days)
+        stop = int(horizon // DAY) + 3
+        stop = stop if shift.valid_to is None else min(stop, (shift.valid_to - today).days + 1)
+        edges = [timedelta(seconds=edge) for edge in (shift.opens, shift.closes + DAY * (shift.closes <= shift.opens))]
+        for day in (midnight + timedelta(days=offset) for offset in range(first, stop)):
             if day.weekday() in shift.days:
-                closes = shift.closes + DAY * (shift.closes <= shift.opens)
-                first, last = (round(clock.seconds(day + timedelta(seconds=edge))) for edge in (shift.opens, closes))
-                spans.append((first, last))
+                spans.append((round(clock.seconds(day + edges[0])), round(clock.seconds(day + edges[1]))))
     return _merged(spans)
 
 
@@ -103,7 +143,7 @@ def _merged(spans: Iterable[Span]) -> list[Span]:
     return merged
 
 
-def _without(spans: list[Span], closed: tuple[Span, ...]) -> list[Span]:
+def _without(spans: list[Span], closed: list[Span]) -> list[Span]:
     """`closed` is merged, and begins at minus infinity."""
     reopenings = [end for _, end in closed]
     closings = [start for start, _ in closed[1:]] + [math.inf]

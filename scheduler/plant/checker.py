@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from scheduler.plant.calendars import OpenTime, open_times
+from scheduler.plant.calendars import OpenTime, open_times, pause_limit
 from scheduler.plant.model import NO_MACHINE, Attempt, Order, Plant, Routing
 from scheduler.plant.schedule import Operation, Schedule, lanes, split_progress
 
@@ -15,12 +15,14 @@ Rule = Literal[
     "release",
     "work",
     "pause",
+    "long_pause",
     "min_wait",
     "max_wait",
     "overlap",
     "changeover",
     "deadline",
     "progress",
+    "pin",
 ]
 
 
@@ -100,10 +102,11 @@ def _order_faults(
             faults += _fact_faults(plant, op, fact)
         else:
             if row := allowed.get(op.machine):
-                faults += _work_faults(plant, op, row, row.work(order.quantity), times[op.machine])
+                faults += _work_faults(plant, op, row, plant.work(order, row, op.machine), times[op.machine])
             else:
                 faults.append(("machine", f"may not run on {op.machine}"))
             faults += _timing_faults(plant, order, op, before)
+            faults += _pin_faults(plant, op)
             if step == next(reversed(route)) and order.deadline is not None and op.end > order.deadline:
                 over = plant.clock.say_duration(op.end - order.deadline)
                 faults.append(
@@ -133,14 +136,26 @@ def _work_faults(plant: Plant, op: Operation, row: Routing, work: int, time: Ope
         yield "work", f"starts or ends while {op.machine} is closed"
     elif not row.pausable and op.end - op.start > work:
         yield "pause", f"cannot pause, but {op.machine} closes while it runs"
+    elif (pause := time.longest_pause(op.start, op.end)) and pause > (
+        most := pause_limit(plant, row, op.machine, work)
+    ):
+        yield "long_pause", f"pauses for {say(pause)} while {op.machine} is closed, but may wait only {say(most)}"
+
+
+def _pin_faults(plant: Plant, op: Operation) -> Iterator[tuple[Rule, str]]:
+    pin, say = plant.live_pins.get((op.order, op.step)), plant.clock.say_instant
+    if pin and pin.machine is not None and op.machine not in plant.members[pin.machine]:
+        yield "pin", f"is pinned to {pin.machine}, but runs on {op.machine}"
+    if pin and pin.start is not None and op.start != pin.start:
+        yield "pin", f"is pinned to {say(pin.start)}, but starts {say(op.start)}"
 
 
 def _timing_faults(plant: Plant, order: Order, op: Operation, before: Operation | None) -> Iterator[tuple[Rule, str]]:
     clock, now = plant.clock, plant.settings.now
     if op.start < max(0, now):
         yield "release", f"starts before the plan does, {clock.say_instant(max(0, now))}"
-    elif before is None and op.start < order.release:
-        yield "release", f"starts before its release, {clock.say_instant(order.release)}"
+    elif before is None and op.start < plant.release(order):
+        yield "release", f"starts before its release, {clock.say_instant(plant.release(order))}"
     if before is None:
         return
     row = plant.routes[order.product][before.step].get(before.machine)

@@ -47,8 +47,10 @@ def inconsistencies(plant: Plant) -> list[Inconsistency]:
         *_routings(plant),
         *_hopeless_routes(plant, steps),
         *_machines(plant),
+        *_shifts(plant),
         *_places(plant),
         *_progress(plant, steps),
+        *pin_inconsistencies(plant, steps),
     ]
 
 
@@ -96,6 +98,10 @@ def _repeated_keys(plant: Plant) -> Iterator[Inconsistency]:
         rule = plant.changeovers[position]
         message = f'the changeover from "{rule.source}" to "{rule.target}" is listed twice. Keep one.'
         yield Inconsistency("changeovers", position, "duration", message, earlier)
+    for position, earlier in _repeats((pin.order, pin.step) for pin in plant.pins):
+        pin = plant.pins[position]
+        message = f'step {pin.step} of order "{pin.order}" is pinned twice. Give its machine and its start in one row.'
+        yield Inconsistency("pins", position, "step", message, earlier)
 
 
 def _settings(plant: Plant) -> Iterator[Inconsistency]:
@@ -161,14 +167,13 @@ def _hopeless_routes(plant: Plant, steps: Steps) -> Iterator[Inconsistency]:
 
 
 def _machines(plant: Plant) -> Iterator[Inconsistency]:
-    calendars = {shift.calendar for shift in plant.shifts}
-    suggest = Suggester(sorted(calendars))
+    suggest = Suggester(sorted(plant.calendars))
     for position, machine in enumerate(plant.machines):
         for column, name in (("machine", machine.name), ("group", machine.group)):
             if name == NO_MACHINE:
                 message = f'"none" marks a step that needs no machine. Give this {column} another name.'
                 yield Inconsistency("machines", position, column, message)
-        if machine.calendar and machine.calendar not in calendars:
+        if machine.calendar and machine.calendar not in plant.calendars:
             cure = suggest(machine.calendar, "Add its shifts there, or leave the cell empty for always open.")
             message = f'calendar "{machine.calendar}" is not in the calendars table.{cure}'
             yield Inconsistency("machines", position, "calendar", message)
@@ -177,11 +182,19 @@ def _machines(plant: Plant) -> Iterator[Inconsistency]:
             yield Inconsistency("machines", position, "available_until", message)
 
 
+def _shifts(plant: Plant) -> Iterator[Inconsistency]:
+    for position, shift in enumerate(plant.shifts):
+        if shift.valid_from and shift.valid_to and shift.valid_to < shift.valid_from:
+            message = f"valid_to {shift.valid_to} lies before valid_from {shift.valid_from}. Are the two swapped?"
+            yield Inconsistency("calendars", position, "valid_to", message)
+
+
 def _places(plant: Plant) -> Iterator[Inconsistency]:
     suggest = Suggester(plant.members)
     places = {
         "changeovers": [row.machine for row in plant.changeovers],
         "downtime": [row.machine for row in plant.downtime],
+        "overtime": [row.machine for row in plant.overtime],
     }
     for table, names in places.items():
         for position, name in enumerate(names):
@@ -189,8 +202,47 @@ def _places(plant: Plant) -> Iterator[Inconsistency]:
                 cure = suggest(name, "Leave the cell empty for all machines.")
                 yield Inconsistency(table, position, "machine", f'"{name}" is no machine or group.{cure}')
     for position, down in enumerate(plant.downtime):
-        if down.end < down.start:
+        if down.until < down.start:
             yield Inconsistency("downtime", position, "to", "the downtime ends before it begins. Check both dates.")
+    for position, extra in enumerate(plant.overtime):
+        if extra.end < extra.start:
+            yield Inconsistency("overtime", position, "to", "the overtime ends before it begins. Check both dates.")
+
+
+def pin_inconsistencies(plant: Plant, steps: Steps) -> Iterator[Inconsistency]:
+    if not plant.pins:
+        return
+    orders, tried = {order.name: order for order in plant.orders}, {(row.order, row.step) for row in plant.progress}
+    suggest_order, suggest_machine = Suggester(orders), Suggester(plant.members)
+    for position, pin in enumerate(plant.pins):
+        order = orders.get(pin.order)
+        route = steps.get(order.product, {}) if order else {}
+        if order is None:
+            cure = suggest_order(pin.order, "Delete the pin if the order is gone.")
+            column, message = "order", f'order "{pin.order}" is not in the orders table.{cure}'
+        elif order.cancelled or not route or (pin.order, pin.step) in tried:
+            continue
+        elif pin.step not in route:
+            column, message = "step", _no_such_step(pin.order, pin.step, route)
+        elif pin.machine is None and pin.start is None:
+            column, message = "machine", "this pin has neither a machine nor a start. Fill one in, or delete the row."
+        elif pin.machine is None:
+            continue
+        elif pin.machine not in plant.members:
+            column, message = "machine", f'"{pin.machine}" is no machine or group.{suggest_machine(pin.machine)}'
+        elif plant.routes[order.product][pin.step].keys().isdisjoint(plant.members[pin.machine]):
+            allowed = ", ".join(row.machine for row in route[pin.step])
+            message = (
+                f'"{pin.machine}" cannot run step {pin.step} of order "{pin.order}". Its routing allows {allowed}.'
+            )
+            column, message = "machine", f"{message} Pin it there, or add a routing row."
+        else:
+            continue
+        yield Inconsistency("pins", position, column, message)
+
+
+def _no_such_step(order: str, step: int, route: Iterable[int]) -> str:
+    return f'order "{order}" has no step {step}. Its steps are {", ".join(map(str, route))}.'
 
 
 def _progress(plant: Plant, steps: Steps) -> Iterator[Inconsistency]:
@@ -206,8 +258,7 @@ def _progress(plant: Plant, steps: Steps) -> Iterator[Inconsistency]:
         if order is None:
             faults.append(("order", f'order "{row.order}" is not in the orders table.{suggest_order(row.order)}'))
         elif order.product in steps and row.step not in steps[order.product]:
-            known = ", ".join(map(str, steps[order.product]))
-            faults.append(("step", f'order "{row.order}" has no step {row.step}. Its steps are {known}.'))
+            faults.append(("step", _no_such_step(row.order, row.step, steps[order.product])))
         if row.machine != NO_MACHINE and row.machine not in plant.machine_named:
             if row.machine in plant.members:
                 cure = f"It is a group: name the one that ran it, such as {plant.members[row.machine][0]}."

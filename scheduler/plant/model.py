@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -15,6 +15,7 @@ ANY_PRODUCT = "*"
 
 Name = Annotated[str, Field(min_length=1)]
 Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
 Seconds = Annotated[int, Field(ge=0)]
 Rate = Annotated[float, Field(ge=0, lt=1)]
 
@@ -32,7 +33,7 @@ class Order(Row):
     name: Name
     product: Name
     quantity: Amount = 1
-    release: int = 0
+    release: int | None = None  # as given; `Plant.release` is the one that applies
     due: float | None = None
     deadline: int | None = None
     weight: Amount = 1
@@ -56,6 +57,7 @@ class Routing(Row):
     machine: Name
     duration: Amount = 0  # not yet rounded: only the sum with the per-unit part is
     duration_per_unit: Amount = 0
+    cycle_quantity: Positive | None = None  # duration_per_unit is then for each cycle of so many pieces
     cost: Amount = 0
     pausable: bool = True
     min_wait: Seconds = 0
@@ -63,8 +65,9 @@ class Routing(Row):
     scrap_rate: Rate = 0
     rework_rate: Rate = 0
 
-    def work(self, quantity: float) -> int:
-        return whole_seconds(self.duration + quantity * self.duration_per_unit)
+    def work(self, quantity: float, efficiency: float = 1) -> int:
+        units = quantity if self.cycle_quantity is None else math.ceil(round(quantity / self.cycle_quantity, 9))
+        return whole_seconds((self.duration + units * self.duration_per_unit) / efficiency)
 
 
 class Machine(Row):
@@ -74,6 +77,7 @@ class Machine(Row):
     available_from: int = 0
     available_until: int | None = None
     initial_product: Name | None = None
+    efficiency: Positive = 1
 
 
 class Changeover(Row):
@@ -93,13 +97,37 @@ class Shift(Row):
     days: tuple[Annotated[int, Field(ge=0, le=6)], ...] = Field(min_length=1)  # Monday is 0
     opens: Annotated[int, Field(ge=0, le=86400)]  # seconds after midnight on the wall clock
     closes: Annotated[int, Field(ge=0, le=86400)]
+    valid_from: date | None = None  # the first date on which it begins,
+    valid_to: date | None = None  # and the last
 
 
 class Downtime(Row):
     machine: Name | None = None
     start: int
-    end: int
+    end: int | None = None  # None: until further notice
     reason: str = ""
+
+    @property
+    def until(self) -> float:
+        return math.inf if self.end is None else self.end
+
+
+class Overtime(Row):
+    """Extra open time for a machine, a group or, with None, all."""
+
+    machine: Name | None = None
+    start: int
+    end: int
+
+
+class Pin(Row):
+    """The planner's own decision about one step: a machine or group, a start, or both."""
+
+    order: Name
+    step: int
+    machine: Name | None = None
+    start: int | None = None
+    carry_over: bool = False  # it did not come with the input, so the next run takes it from this one
 
 
 class Attempt(Row):
@@ -122,6 +150,7 @@ class Settings(Row):
     changeover_weight: Amount = 0
     recovery_period: Amount = 0
     max_wait: Seconds | None = None
+    start_within: Amount | None = None  # an order with no release starts no longer than this before its due date
 
 
 class Plant(Row):
@@ -134,7 +163,9 @@ class Plant(Row):
     changeovers: tuple[Changeover, ...] = ()
     shifts: tuple[Shift, ...] = ()
     downtime: tuple[Downtime, ...] = ()
+    overtime: tuple[Overtime, ...] = ()
     progress: tuple[Attempt, ...] = ()
+    pins: tuple[Pin, ...] = ()
     settings: Settings = Settings()
 
     def replace(self, **tables: Any) -> Self:
@@ -178,6 +209,13 @@ class Plant(Row):
         return {product: dict(sorted(steps.items())) for product, steps in routes.items()}
 
     @cached_property
+    def calendars(self) -> dict[str, tuple[Shift, ...]]:
+        shifts: dict[str, list[Shift]] = defaultdict(list)
+        for shift in self.shifts:
+            shifts[shift.calendar].append(shift)
+        return {name: tuple(own) for name, own in shifts.items()}
+
+    @cached_property
     def makespan_weight(self) -> float:
         if self.settings.makespan_weight is not None:
             return self.settings.makespan_weight
@@ -187,6 +225,26 @@ class Plant(Row):
     def can_fail(self) -> bool:
         products = {order.product for order in self.active_orders.values()}
         return any(row.scrap_rate + row.rework_rate > 0 for row in self.routings if row.product in products)
+
+    @cached_property
+    def live_pins(self) -> dict[tuple[str, int], Pin]:
+        """By order and step. A pin lapses once its step has been attempted, and its start once that has passed."""
+        tried, now = {(row.order, row.step) for row in self.progress}, max(0, self.settings.now)
+        pins = (pin for pin in self.pins if pin.order in self.active_orders and (pin.order, pin.step) not in tried)
+        pins = (pin.model_copy(update={"start": None}) if (pin.start or 0) < now else pin for pin in pins)
+        return {(pin.order, pin.step): pin for pin in pins if pin.machine is not None or pin.start is not None}
+
+    def release(self, order: Order) -> int:
+        if order.release is not None:
+            return order.release
+        if order.due is None or self.settings.start_within is None:
+            return 0
+        return max(0, whole_seconds(order.due - self.settings.start_within))
+
+    def work(self, order: Order, row: Routing, machine: str) -> int:
+        """The seconds of open time that a step takes on this machine."""
+        known = self.machine_named.get(machine)
+        return row.work(order.quantity, known.efficiency if known else 1)
 
     def max_wait_after(self, row: Routing) -> int | None:
         return self.settings.max_wait if row.max_wait is None else row.max_wait

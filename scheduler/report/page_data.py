@@ -45,7 +45,7 @@ def _clock(timeline: Timeline) -> dict[str, Any]:
     clock, odds = timeline.clock, timeline.plan.odds
     orders = timeline.plan.plant.active_orders.values()
     instants = [timeline.start, timeline.horizon, *(order.p90 for order in (odds.orders.values() if odds else ()))]
-    instants += [at for order in orders for at in (order.release, order.due, order.deadline) if at is not None]
+    instants += [at for order in orders for at in (order.release or 0, order.due, order.deadline) if at is not None]
     first, last = max(min(instants), -ZONE_REACH), min(max(instants), timeline.horizon + ZONE_REACH)
     return {
         "start": timeline.start,
@@ -65,11 +65,11 @@ def _downtime(timeline: Timeline) -> list[dict[str, Any]]:
                 index for index, lane in enumerate(timeline.machines) if row.machine in (None, lane.machine, lane.group)
             ],
             "start": row.start,
-            "end": row.end,
+            "end": timeline.horizon if row.end is None else row.end,
             "reason": row.reason or "Downtime",
         }
         for row in timeline.plan.plant.downtime
-        if row.end > timeline.start and row.start < timeline.horizon
+        if row.until > timeline.start and row.start < timeline.horizon
     ]
 
 

@@ -34,9 +34,9 @@ def calendar_horizon(plant: Plant) -> float:
     orders = plant.active_orders.values()
     last_event = max(
         plant.settings.now,
-        *(order.release for order in orders),
+        *(plant.release(order) for order in orders),
         *(order.due for order in orders if order.due is not None and order.earliness_weight),
-        *(min(row.end, FAR) for row in plant.downtime),
+        *(min(row.end or row.start, FAR) for row in plant.downtime),
         *(machine.available_from for machine in plant.machines),
         0,
     )

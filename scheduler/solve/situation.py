@@ -28,7 +28,7 @@ class Situation:
     def order_state(self, order: Order) -> OrderState:
         op = self._latest.get(order.name)
         if op is None:
-            return OrderState(0, max(self._now, order.release), NEVER)
+            return OrderState(0, max(self._now, self._plant.release(order)), NEVER)
         route = self._plant.routes[order.product]
         row = route[op.step].get(op.machine)
         least, most = (row.min_wait, self._plant.max_wait_after(row)) if row else (0, self._plant.settings.max_wait)

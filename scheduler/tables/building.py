@@ -165,7 +165,7 @@ def _order(record: Record, timeline: Timeline) -> Order | None:
     return Order(
         name=values["order"],
         product=values.get("product", values["order"]),
-        release=_up(timeline.of(record, "release")),
+        release=None if (release := timeline.of(record, "release")) is None else _up(release),
         due=timeline.of(record, "due", day_end=True),
         deadline=_down(timeline.of(record, "deadline", day_end=True)),
         cancelled=cancelled,

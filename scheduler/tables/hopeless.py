@@ -26,7 +26,7 @@ def hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:
     for order, record in zip(plant.orders, built.origins["orders"], strict=True):
         if order.cancelled or order.name in begun or (order.due is None and order.deadline is None):
             continue
-        key = (order.product, order.quantity, order.release)
+        key = (order.product, order.quantity, plant.release(order))
         if key not in ends:
             ends[key] = _end_alone(plant, order, steps, choices)
         end = ends[key]
@@ -43,7 +43,7 @@ def hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:
 
 def _end_alone(plant: Plant, order: Order, steps: Steps, choices: dict[str, list[OpenTime]]) -> float:
     """No later than the true earliest end: changeovers and max_wait are left out."""
-    end = ready = float(max(0, order.release, plant.settings.now))
+    end = ready = float(max(0, plant.release(order), plant.settings.now))
     for rows in steps[order.product].values():
         if ready == math.inf:
             break

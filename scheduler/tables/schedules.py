@@ -160,7 +160,7 @@ def _likeliest(plant: Plant, readings: list[list[Operation]]) -> tuple[Schedule,
         if is_known(plant, op):
             order = plant.active_orders[op.order]
             routing = plant.routes[order.product][op.step].get(op.machine)
-            work = routing.work(order.quantity) if routing else None
+            work = plant.work(order, routing, op.machine) if routing else None
             right = [
                 one for one in options if one.start <= one.end and times[op.machine].working(one.start, one.end) == work
             ]

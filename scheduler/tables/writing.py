@@ -102,7 +102,7 @@ def plant_tables(plant: Plant) -> dict[str, list[Record]]:
             "order": order.name,
             "product": order.product,
             "quantity": order.quantity,
-            "release": at(order.release or None),
+            "release": at(order.release),
             "due": until(order.due),
             "deadline": until(order.deadline),
             "weight": order.weight,

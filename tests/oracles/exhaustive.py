@@ -182,7 +182,7 @@ class _Search:
         hour, (attempts, _) = now // HOUR, split_progress(plant)
         facts, orders = [], []
         for index, order in enumerate(self.orders):
-            done, first, last = 0, order.release // HOUR, HORIZON
+            done, first, last = 0, plant.release(order) // HOUR, HORIZON
             for step, allowed in self.routes[index]:
                 if attempt := attempts.get((order.name, step)):
                     row, end, status = allowed[attempt.machine], attempt.end, "done"

@@ -27,7 +27,7 @@ def best_policy_cost(plant):
     if plant.changeovers or plant.shifts or plant.progress or plant.settings.now:
         raise ValueError("changeovers, shifts, progress and now are beyond this oracle")
     shop = _Shop(plant)
-    first = (0, tuple(_Part(0, None, max(0, order.release // HOUR)) for order in shop.orders))
+    first = (0, tuple(_Part(0, None, max(0, plant.release(order) // HOUR)) for order in shop.orders))
     actions, unseen = {}, [first]
     while unseen:
         if (state := unseen.pop()) not in actions:

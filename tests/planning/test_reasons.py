@@ -141,4 +141,4 @@ def test_the_parts_add_up_even_for_a_schedule_that_breaks_every_rule(seed):
     jobs = [(*op[:3], start, start + rng.randint(0, 20)) for op, start in zip(base.schedule, starts, strict=True)]
     plan = plan_of(plant, *jobs)
     for order in orders:
-        assert sum(reasons(plan)[order.name].parts.values()) == plan.ends[order.name] - order.release
+        assert sum(reasons(plan)[order.name].parts.values()) == plan.ends[order.name] - plan.plant.release(order)

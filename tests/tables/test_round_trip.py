@@ -148,7 +148,7 @@ class Typist:
             "orders": [["order", "product", "quantity", "release", "due", "weight", "Customer"]]
             + [
                 [
-                    *(order.name, order.product, self.number(order.quantity), self.instant(order.release or None)),
+                    *(order.name, order.product, self.number(order.quantity), self.instant(order.release)),
                     *(self.instant(order.due, True), self.number(order.weight), order.extra.get("Customer", "")),
                 ]
                 for order in plant.orders

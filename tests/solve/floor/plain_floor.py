@@ -70,7 +70,7 @@ class PlainFloor:
         self.ran = {name: machine.initial_product for name, machine in plant.machine_named.items()}
         # order: (its next step, from when, and by when)
         self.next = {
-            name: (min(plant.routes[order.product]), max(order.release, plant.settings.now), math.inf)
+            name: (min(plant.routes[order.product]), max(plant.release(order), plant.settings.now), math.inf)
             for name, order in plant.active_orders.items()
         }
         now = 0
