@@ -26,7 +26,7 @@ from scheduler.assignment.models import linear_rents
 from scheduler.lagrange.cluster import LOCAL, Cluster, open_cluster
 from scheduler.lagrange.coordinator import Coordinator
 from scheduler.lagrange.methods import Method, Name
-from scheduler.pacing.legs import Team
+from scheduler.pacing.remote import Team
 from scheduler.tables.assignments import read_assignment
 
 SWEEPS_PER_PROOF = 5

@@ -12,10 +12,10 @@ from typing import Annotated
 
 import typer
 
-from scheduler.planning.options import Options
-from scheduler.planning.result import Plan
+from scheduler.planning.results.plan import Plan
 from scheduler.runs import open_run, preload, save_run, seconds_to_save
 from scheduler.runs.layout import SUMMARY
+from scheduler.runtime.options import Options
 from scheduler.tables import read_plant
 
 COLUMNS = ("plant", "operations", "save s", "processor s", "reserved s", "page MB", "opens s", "frame ms", "slowest")

@@ -16,8 +16,9 @@ from pathlib import Path
 from typing import Any
 
 import scheduler
-from scheduler.planning.revision import changes_between, slips_between
+from scheduler.planning.results.revision import changes_between
 from scheduler.plant.clock import Clock
+from scheduler.plant.slips import slips_between
 
 URGENT = "URGENT"
 

@@ -11,10 +11,11 @@ import numpy as np
 import typer
 
 from benchmarks.outputs import plan_for
-from scheduler.planning.odds import read_lines, simulate
-from scheduler.planning.result import Plan
-from scheduler.solve.floor.shop import Shop
-from scheduler.solve.floor.simulator import Simulator, new_scenarios
+from scheduler.planning.results.plan import Plan
+from scheduler.solve.stochastic.odds import read_lines
+from scheduler.planning.simulating import simulate
+from scheduler.solve.stochastic.shop import Shop
+from scheduler.solve.stochastic.simulator import Simulator, new_scenarios
 
 COLUMNS = ("plant", "operations", "runs", "seconds", "stated cost", "fresh cost", "end before P90", "end by P90")
 FRESH_SEED = 987_654_321

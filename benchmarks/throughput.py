@@ -15,18 +15,17 @@ from benchmarks.generate import Recipe, job_shop, pharma_plant
 from benchmarks.table import markdown
 from scheduler.pacing.budget import Budget
 from scheduler.plant.model import Plant
-from scheduler.solve.annealer import Annealer
-from scheduler.solve.annealing import anneal
 from scheduler.solve.compile import compile_plant
-from scheduler.solve.floor.lists import safest_list
-from scheduler.solve.floor.shop import Shop
-from scheduler.solve.floor.simulator import Simulator
-from scheduler.solve.grid import make_grid
-from scheduler.solve.jobs import JobDecomposition
-from scheduler.solve.list_search import ListSearch
-from scheduler.solve.repair import Repairer
-from scheduler.solve.rule_search import RuleSearch, Settings
-from scheduler.solve.search import open_hub
+from scheduler.solve.construct.repair import Repairer
+from scheduler.solve.construct.rule_tuning import RuleSettings, RuleTuning
+from scheduler.solve.improve.list_search import ListSearch
+from scheduler.solve.improve.sequence_annealing import SequenceSearch, anneal
+from scheduler.solve.relax.jobs.decomposition import JobDecomposition
+from scheduler.solve.relax.jobs.grid import make_grid
+from scheduler.solve.stochastic.lists import safest_list
+from scheduler.solve.stochastic.shop import Shop
+from scheduler.solve.stochastic.simulator import Simulator
+from scheduler.solve.strategy.search import first_incumbent
 
 Round = Callable[[], int]
 """Does some work, the same each time, and says how much."""
@@ -41,12 +40,12 @@ PLANTS: dict[str, Callable[[], Plant]] = {
 
 def rounds(plant: Plant) -> dict[str, Round]:
     p = compile_plant(plant).problem
-    hub, repairer = open_hub(p, Budget(float, math.inf, 1)), Repairer(p)
-    first, rng = hub.best, np.random.default_rng(0)
+    incumbent, repairer = first_incumbent(p, Budget(float, math.inf, 1)), Repairer(p)
+    first, rng = incumbent.best, np.random.default_rng(0)
     jobs = JobDecomposition(p, make_grid(p, first.end.max(), 500_000), math.inf, 0)
     prices = rng.random(len(jobs.equations)) * repairer.scales.rate * jobs.grid.slot
-    wishes = first.start + rng.normal(0, repairer.scales.work, (10, len(first.start)))
-    rule, shop = RuleSearch(hub, repairer, Settings.first(hub), 0), Shop(plant)
+    priorities = first.start + rng.normal(0, repairer.scales.work, (10, len(first.start)))
+    rule, shop = RuleTuning(incumbent, repairer, RuleSettings.first(incumbent), 0), Shop(plant)
     simulator, lines = Simulator(shop), safest_list(shop)
 
     def subproblems() -> int:
@@ -55,7 +54,7 @@ def rounds(plant: Plant) -> dict[str, Round]:
         return 5 * jobs.count
 
     def repairs() -> int:
-        return len([repairer.repair(row) for row in wishes])
+        return len([repairer.repair(row) for row in priorities])
 
     def dispatches() -> int:
         for _ in range(5):
@@ -63,10 +62,10 @@ def rounds(plant: Plant) -> dict[str, Round]:
         return 5
 
     def sequence_moves() -> int:
-        annealer = Annealer(p, 0)
-        annealer.start_from(*first[:3])
-        anneal(p, annealer.board, annealer.walk, 0.1 * repairer.scales.cost, 2_000_000)
-        return int(annealer.walk.kinds["tried"].sum())
+        search = SequenceSearch(p, 0)
+        search.start_from(first)
+        anneal(p, search.graph, search.state, 0.1 * repairer.scales.cost, 2_000_000, None)
+        return int(search.state.kinds["tried"].sum())
 
     def list_placements() -> int:
         search = ListSearch(p, repairer, False, 0)

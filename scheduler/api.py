@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from scheduler.lagrange.cluster import ClusterError
-from scheduler.planning.block_result import BlockResult
-from scheduler.planning.options import Options
-from scheduler.planning.promise import Promise
-from scheduler.planning.result import Plan
-from scheduler.planning.watch import Watch
+from scheduler.planning.results.block_result import BlockResult
+from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.promise import Promise
 from scheduler.plant.model import Plant
 from scheduler.runs import RunError, open_run, save_run
+from scheduler.runtime.options import Options
+from scheduler.runtime.watch import Watch
 from scheduler.tables import InputError, InputOptions, read_duration, read_plant, update_plant
 
 __all__ = [

@@ -9,8 +9,8 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 def pytest_configure(config):
     """Compile before the tests are shared out, or each process would."""
     if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
-        from scheduler.planning.warming import compiling_aside
-        from scheduler.planning.watch import Watch
+        from scheduler.planning.first_compile import compiling_aside
+        from scheduler.runtime.watch import Watch
 
         with compiling_aside(Watch()):
             pass

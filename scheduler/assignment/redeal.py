@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.assignment.beam import advance, chosen, new_beam
-from scheduler.assignment.board import Prices
 from scheduler.assignment.core import Core, balanced, make_core
 from scheduler.assignment.drift import new_drift
+from scheduler.assignment.incumbent import Prices
 from scheduler.assignment.instance import Floats, Instance, Ints, Solution
 from scheduler.assignment.models import Pairs
 from scheduler.assignment.outlook import consult, new_outlook

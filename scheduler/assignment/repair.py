@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from scheduler.assignment.agents import AgentDecomposition
-from scheduler.assignment.board import Prices
+from scheduler.assignment.incumbent import Prices
 from scheduler.assignment.instance import Floats, Instance, Solution
 from scheduler.assignment.models import Pairs, agents_in, integer_model
 from scheduler.lagrange.coordinator import Coordinator

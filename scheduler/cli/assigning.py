@@ -12,7 +12,7 @@ from scheduler.cli.interrupts import stopping_on_signals
 from scheduler.cli.log import Transcript
 from scheduler.cli.summary import STOPS, quality
 from scheduler.cli.terminal import amount, counted, print_json, say
-from scheduler.planning.watch import Watch
+from scheduler.runtime.watch import Watch
 from scheduler.tables.assignments import LARGEST, read_assignment
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from scheduler.cli.terminal import amount, counted
-from scheduler.planning.result import Plan
-from scheduler.planning.revision import Revision
+from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.revision import Revision
 from scheduler.plant.cost import lateness
 
 NAMED = 3

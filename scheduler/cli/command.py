@@ -11,11 +11,11 @@ from scheduler.cli.log import Transcript
 from scheduler.cli.progress import Progress
 from scheduler.cli.terminal import LOG, counted, say
 from scheduler.lagrange.cluster import ClusterError
-from scheduler.planning.options import Options
-from scheduler.planning.watch import Watch
 from scheduler.plant.consistency import InconsistentPlant
+from scheduler.plant.refusal import Refusal
 from scheduler.runs import RunError, require_writable
-from scheduler.solve.milp.refusal import Refusal
+from scheduler.runtime.options import Options
+from scheduler.runtime.watch import Watch
 from scheduler.tables import InputError, Place, Problem
 
 WARNINGS_SHOWN = 10

@@ -13,9 +13,9 @@ from scheduler.cli.interrupts import stopping_on_signals
 from scheduler.cli.log import Transcript
 from scheduler.cli.terminal import print_json, say
 from scheduler.planning.comparing import CONTENDERS, Standing, compare, standings
-from scheduler.planning.watch import Watch
 from scheduler.plant.model import Plant
 from scheduler.runs.comparisons import save_comparison
+from scheduler.runtime.watch import Watch
 from scheduler.tables import read_plant
 from scheduler.tables.assignments import looks_like_assignment, read_assignment
 

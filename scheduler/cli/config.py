@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from scheduler.planning.options import Options
+from scheduler.runtime.options import Options
 from scheduler.tables import InputError, InputOptions, Place, Problem
 
 TABLES: dict[str, type[BaseModel]] = {"plan": Options, "input": InputOptions}

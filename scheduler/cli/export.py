@@ -27,7 +27,7 @@ def export(
 
     from scheduler.cli.config import read_config
     from scheduler.plant.consistency import InconsistentPlant
-    from scheduler.solve.milp.refusal import Refusal
+    from scheduler.plant.refusal import Refusal
     from scheduler.tables import InputError, read_plant
 
     try:

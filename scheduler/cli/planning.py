@@ -14,12 +14,12 @@ from scheduler.cli.interrupts import stopping_on_signals
 from scheduler.cli.log import Transcript
 from scheduler.cli.summary import closing_summary, conflict
 from scheduler.cli.terminal import print_json, say
-from scheduler.planning.options import Options
-from scheduler.planning.result import Plan
-from scheduler.planning.watch import Watch
+from scheduler.planning.results.plan import Plan
 from scheduler.plant.model import Plant
 from scheduler.runs import open_run, preload, save_run, seconds_to_save
 from scheduler.runs.layout import SUMMARY
+from scheduler.runtime.options import Options
+from scheduler.runtime.watch import Watch
 from scheduler.tables import Problem, read_duration, read_plant, update_plant
 
 

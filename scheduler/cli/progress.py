@@ -4,7 +4,7 @@ import shutil
 import sys
 
 from scheduler.cli.terminal import LOG, amount, percent, say, write
-from scheduler.planning.result import Sample
+from scheduler.runtime.watch import Sample
 
 LONGEST_SILENCE = 60.0  # seconds between two lines of a log
 

@@ -11,7 +11,7 @@ from scheduler.cli.exits import refuse
 from scheduler.cli.terminal import counted, print_json, say
 
 if TYPE_CHECKING:
-    from scheduler.planning.promise import Instant, Promise
+    from scheduler.planning.results.promise import Instant, Promise
     from scheduler.plant.clock import Clock
 
 SLIPS_SHOWN = 10
@@ -30,10 +30,10 @@ def promise(
 
     Exit status: 0 done, 2 bad input, 1 a bug.
     """
-    from scheduler.planning.promise import NoPromise
-    from scheduler.planning.watch import Watch
+    from scheduler.planning.results.promise import NoPromise
     from scheduler.plant.consistency import InconsistentPlant
     from scheduler.runs import RunError, open_run
+    from scheduler.runtime.watch import Watch
     from scheduler.tables import InputError, update_plant
 
     try:

@@ -11,7 +11,8 @@ from scheduler.cli.exits import refuse
 from scheduler.cli.terminal import amount, counted, percent, print_json, say
 
 if TYPE_CHECKING:
-    from scheduler.planning.result import Odds, Plan
+    from scheduler.planning.results.plan import Plan
+    from scheduler.plant.odds import Odds
 
 MOST_RUNS = 10_000_000
 ROWS_SHOWN = 10
@@ -36,9 +37,9 @@ def simulate(
         raise BadParameter("give a share from 0 to 1, such as 0.2 for 20%.", param_hint="--duration-spread")
 
     from scheduler.cli.interrupts import stopping_on_signals
-    from scheduler.planning import odds as simulation
     from scheduler.plant.consistency import InconsistentPlant
     from scheduler.runs import RunError, open_run
+    from scheduler.planning import simulating as simulation
 
     stop = threading.Event()
     try:

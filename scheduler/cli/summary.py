@@ -6,7 +6,9 @@ from pathlib import Path
 
 from scheduler.cli.changes import change_rows
 from scheduler.cli.terminal import amount, counted, percent
-from scheduler.planning.result import FALLBACK, Odds, Plan
+from scheduler.planning.results.facts import FALLBACK
+from scheduler.planning.results.plan import Plan
+from scheduler.plant.odds import Odds
 
 ORDERS_NAMED = 3
 CONFLICTS_NAMED = 10

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from scheduler.lagrange.decomposition import Decomposition, Vector, dot
-from scheduler.pacing.legs import Team
+from scheduler.pacing.remote import Team
 
 PATIENCE = 0.5  # seconds without an answer, after which the coordinator solves batches itself until one comes
 PLAYED_WORKERS = 3

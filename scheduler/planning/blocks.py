@@ -10,12 +10,11 @@ from scheduler.lagrange.blocks.extraction import Extract, extract
 from scheduler.lagrange.blocks.partition import Partition, partition
 from scheduler.lagrange.blocks.search import BlockSearch
 from scheduler.lagrange.methods import TRAITS
-from scheduler.planning.attending import Attendant
-from scheduler.planning.block_result import BlockResult
-from scheduler.planning.options import Options
-from scheduler.planning.result import Sample
-from scheduler.planning.running import Run, cluster_for
-from scheduler.planning.watch import Watch
+from scheduler.planning.results.block_result import BlockResult
+from scheduler.runtime.options import Options
+from scheduler.runtime.run import Run, cluster_for
+from scheduler.runtime.supervisor import Supervisor
+from scheduler.runtime.watch import Sample, Watch
 
 PATIENCE = 100  # sweeps without a gain, after which a run with no limit stops
 SECONDS_TO_CONCLUDE = 0.05
@@ -30,9 +29,9 @@ def solve_blocks(model: Any, blocks: Any, coupling: Any, options: Options, watch
     with cluster_for(options, watch) as cluster:
         run = Run(options, watch, cluster, SECONDS_TO_CONCLUDE)
         assert run.method is not None
-        optimum, attendant = options.dual_optimum, Attendant(run)
+        optimum, supervisor = options.dual_optimum, Supervisor(run)
         method = run.method._replace(dual_optimum=None if optimum is None else sense * optimum)
-        search = BlockSearch(extracted.linear, parts, method, options.seed, attendant.left)
+        search = BlockSearch(extracted.linear, parts, method, options.seed, supervisor.left)
 
         def signed(value: float | None) -> float | None:
             return sense * value if value is not None and math.isfinite(value) else None
@@ -43,7 +42,7 @@ def solve_blocks(model: Any, blocks: Any, coupling: Any, options: Options, watch
             watch.on_sample(Sample(round(run.seconds(), 3), iteration, *figures))
 
         patience = run.patience_for(PATIENCE)
-        attendant.attend(lambda: search.run(options.iterations or math.inf, patience), report)
+        supervisor.supervise(lambda: search.run(options.iterations or math.inf, patience), report)
         report()
     return _concluded(extracted, parts, search)
 

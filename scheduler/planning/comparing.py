@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from scheduler.assignment.instance import Instance
 from scheduler.lagrange.methods import TRAITS
-from scheduler.planning.options import ONLY_WITH, Options
-from scheduler.planning.result import FALLBACK, Sample
-from scheduler.planning.watch import Watch
+from scheduler.planning.results.facts import FALLBACK
 from scheduler.plant.model import Plant
-from scheduler.solve.milp.refusal import Refusal
+from scheduler.plant.refusal import Refusal
+from scheduler.runtime.options import ONLY_WITH, Options
+from scheduler.runtime.watch import Sample, Watch
 
 WITH_PENALTY = "slblr+penalty"
 CONTENDERS = (*TRAITS, WITH_PENALTY, "milp", "none")

@@ -1,40 +1,15 @@
 """Writes a plant's whole MILP for another solver."""
 
-import os
-import tempfile
 from pathlib import Path
 
-from scheduler.plant.clock import UNIT_SECONDS
 from scheduler.plant.consistency import require_consistent
 from scheduler.plant.model import Plant
-from scheduler.solve.compile import compile_plant
-from scheduler.solve.milp.facts import facts_of
-from scheduler.solve.milp.labels import file_label
-from scheduler.solve.milp.model import build
-from scheduler.solve.milp.refusal import Refusal, require_certain
-
-UNIT_NAMES = {seconds: name for name, seconds in UNIT_SECONDS.items()}
+from scheduler.plant.refusal import require_certain
+from scheduler.solve import export_model
 
 
 def export(plant: Plant, path: Path) -> str:
     """The suffix, .lp or .mps, tells the format. Returns a sentence on what was written. Raises Refusal or OSError."""
     require_consistent(plant)
     require_certain(plant)
-    compiled = compile_plant(plant)
-    if not compiled.steps:
-        raise Refusal("Every step is already done or running, so there is no model to write.")
-    for order, step in compiled.oversized:
-        raise Refusal(
-            f"Order {order}, step {step} is longer than any stretch of open time that its machines have for it, "
-            "so the model would have no solution. Let it pause, or lengthen a shift."
-        )
-    facts = facts_of(plant, compiled)
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".export-") as folder:
-        model, draft = build(facts), Path(folder, "model" + path.suffix.lower())
-        if draft.suffix == ".lp":
-            model.write(str(draft), io_options={"labeler": file_label})
-        else:  # in the oldest dialect, which every reader knows
-            model.write(str(draft), io_options={"labeler": file_label, "skip_objective_sense": True}, int_marker=True)
-        os.replace(draft, path)
-    size = f"{model.nvariables():,} variables and {model.nconstraints():,} constraints"
-    return f"{size}, with times in {UNIT_NAMES[facts.unit]}"
+    return export_model(plant, path)

@@ -1,21 +1,15 @@
 """Plans a plant."""
 
-from scheduler.lagrange.coordinator import Steering
-from scheduler.planning.dispatch import dispatch_list
-from scheduler.planning.options import Options
-from scheduler.planning.result import Plan
-from scheduler.planning.risk import plan_for_failures
-from scheduler.planning.running import cluster_for
-from scheduler.planning.session import Session
-from scheduler.planning.verdict import capacity_prices, checked
-from scheduler.planning.warming import compiling_aside
-from scheduler.planning.watch import Watch
-from scheduler.plant.checker import violations
+from scheduler.planning.first_compile import compiling_aside
+from scheduler.planning.results.plan import Plan
+from scheduler.planning.verdict import checked
 from scheduler.plant.consistency import require_consistent
-from scheduler.plant.cost import cost_of
 from scheduler.plant.model import Plant
-from scheduler.solve.milp.refusal import require_certain, require_no_cluster
-from scheduler.solve.tidying import tidy
+from scheduler.plant.refusal import require_certain, require_no_cluster
+from scheduler.runtime.options import Options
+from scheduler.runtime.run import cluster_for
+from scheduler.runtime.watch import Watch
+from scheduler.solve import solve
 
 
 def plan(plant: Plant, options: Options, watch: Watch | None = None) -> Plan:
@@ -25,40 +19,4 @@ def plan(plant: Plant, options: Options, watch: Watch | None = None) -> Plan:
         require_no_cluster(options.cluster)
     watch = watch or Watch()
     with cluster_for(options, watch) as cluster, compiling_aside(watch):
-        session = Session(plant, options, watch, cluster)
-        if not session.compiled.steps:
-            return nothing_to_plan(session)
-        if options.method == "milp":
-            from scheduler.planning.whole import plan_whole  # late: no other method needs Pyomo
-
-            return plan_whole(session)
-        return plan_for_failures(session) if plant.can_fail else _plan_certain(session)
-
-
-def _plan_certain(session: Session) -> Plan:
-    plant, compiled = session.plant, session.compiled
-    hub = session.search(session.budget)
-    hub.offer(timetable := tidy(compiled.problem, hub.best, session.options.polish))
-    findings = checked(plant, compiled, timetable, hub.bound)
-    session.sample(hub.steering, hub.bound, hub.ceiling)
-    return session.conclude(
-        **findings,
-        dispatch=dispatch_list(findings["schedule"]),
-        prices=capacity_prices(plant, compiled, hub.prices),
-        decomposition=hub.proven_by,
-    )
-
-
-def nothing_to_plan(session: Session) -> Plan:
-    """Every step is done or running."""
-    schedule = tuple(sorted(session.compiled.settled))
-    cost, broken = cost_of(session.plant, schedule).total, tuple(violations(session.plant, schedule))
-    session.sample(Steering(), cost, cost)
-    session.stopped_by = "gap"
-    return session.conclude(
-        schedule=schedule,
-        dispatch=(),
-        lower_bound=None if broken else cost,
-        violations=broken,
-        impossible=("Every step is already done or running.",) if broken else (),
-    )
+        return checked(plant, solve(plant, options, watch, cluster), options, watch)

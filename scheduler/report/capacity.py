@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.planning.result import CapacityPrices
 from scheduler.plant.calendars import OpenTime, Span
+from scheduler.plant.prices import CapacityPrices
 from scheduler.report import axis
 from scheduler.report.timeline import Lane, Timeline
 

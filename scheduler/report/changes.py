@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from scheduler.planning.result import Plan
-from scheduler.planning.revision import Revision
+from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.revision import Revision
 from scheduler.plant.cost import lateness
 from scheduler.report import words
 

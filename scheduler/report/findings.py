@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import asdict
 from typing import NamedTuple
 
-from scheduler.planning.reasons import Cause
-from scheduler.planning.result import Plan
+from scheduler.planning.explain.reasons import Cause
+from scheduler.planning.results.plan import Plan
 from scheduler.report import words
 from scheduler.report.capacity import Bottleneck, Capacity
 from scheduler.report.timeline import Timeline

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from scheduler.planning.reasons import say_span
+from scheduler.planning.explain.reasons import say_span
 from scheduler.plant.calendars import Span
 from scheduler.report import axis
 from scheduler.report.findings import Findings

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scheduler.planning.frames import ResultTables
+from scheduler.planning.results.tables import ResultTables
 from scheduler.report.figures import write_pdf, write_png
 from scheduler.report.findings import Findings
 from scheduler.report.page import write_page

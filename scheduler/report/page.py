@@ -6,7 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from scheduler.planning.reasons import PART_WORDS, say_span
+from scheduler.planning.explain.reasons import PART_WORDS, say_span
 from scheduler.report import words
 from scheduler.report.changes import ChangeFindings
 from scheduler.report.findings import STOP_WORDS, Findings

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from scheduler.planning.reasons import PART_WORDS
+from scheduler.planning.explain.reasons import PART_WORDS
 from scheduler.plant.calendars import DAY, Span
 from scheduler.report import axis, palette
 from scheduler.report.findings import CAUSE_WORDS, Findings

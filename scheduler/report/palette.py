@@ -3,8 +3,8 @@
 from functools import cache
 from typing import Literal, NamedTuple
 
-from scheduler.planning.reasons import AT_RISK, Part
-from scheduler.planning.result import Plan
+from scheduler.planning.explain.reasons import AT_RISK, Part
+from scheduler.planning.results.plan import Plan
 
 INK, MUTED, RULE, CLOSED, ACCENT = "#1b2530", "#5a6775", "#d9dee4", "#e7eaee", "#0b5f97"
 ON_TIME, RISKY, LATE, WASTED = "#9ccbea", "#f0d060", "#c9530a", "#8b95a1"

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scheduler.planning.result import Sample
 from scheduler.report import words
 from scheduler.report.axis import round_number
+from scheduler.runtime.watch import Sample
 
 WIDTH, HEIGHT = 640, 220
 MOST_POINTS = 400

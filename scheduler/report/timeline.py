@@ -7,7 +7,7 @@ from itertools import takewhile
 from statistics import median
 from typing import NamedTuple
 
-from scheduler.planning.frames import ResultTables
+from scheduler.planning.results.tables import ResultTables
 from scheduler.plant.calendars import OpenTime, Span, open_times
 from scheduler.plant.model import NO_MACHINE
 from scheduler.plant.schedule import Operation, Visit

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from scheduler.planning.reasons import say_span
+from scheduler.planning.explain.reasons import say_span
 from scheduler.plant.clock import Clock
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from scheduler.planning.assigning import Assignment
-from scheduler.planning.result import Sample
 from scheduler.runs.layout import FORMAT, SUMMARY, write_json
 from scheduler.runs.placing import publish
+from scheduler.runtime.watch import Sample
 from scheduler.tables import write_csv
 
 

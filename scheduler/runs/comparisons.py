@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from scheduler.planning.comparing import Entry, Standing, standings
-from scheduler.planning.result import Sample
 from scheduler.runs.layout import FORMAT, SUMMARY, write_json
 from scheduler.runs.placing import publish
+from scheduler.runtime.watch import Sample
 from scheduler.tables import write_csv
 
 

@@ -16,13 +16,17 @@ from typing import Any, TypeVar, cast, get_args
 import numpy as np
 from pydantic import TypeAdapter
 
-from scheduler.planning.result import CapacityPrices, DispatchLine, Odds, Plan, Sample
-from scheduler.planning.revision import Revision
+from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.revision import Revision
 from scheduler.plant.checker import Violation, is_known, violations
 from scheduler.plant.clock import Clock
+from scheduler.plant.dispatch import DispatchLine
 from scheduler.plant.model import Plant
+from scheduler.plant.odds import Odds
+from scheduler.plant.prices import CapacityPrices
 from scheduler.plant.schedule import Operation, Schedule, Status
 from scheduler.runs.layout import FORMAT, PLANT, SUMMARY, RunError
+from scheduler.runtime.watch import Sample
 from scheduler.tables import InputError, read_plant
 
 Content = TypeVar("Content")

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from scheduler.planning.frames import ResultTables
-from scheduler.planning.result import CapacityPrices, Odds, Plan
+from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.tables import ResultTables
+from scheduler.plant.odds import Odds
+from scheduler.plant.prices import CapacityPrices
 from scheduler.runs.layout import FORMAT, PLANT, SUMMARY, write_json
 from scheduler.runs.placing import publish
 from scheduler.tables import write_csv, write_plant

@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from scheduler.assignment.board import Prices
+from scheduler.assignment.incumbent import Prices
 from scheduler.assignment.instance import Instance
 from scheduler.assignment.models import linear_rents
 from scheduler.assignment.redeal import Deal, redeal
 from scheduler.lagrange.methods import TRAITS
 from scheduler.planning.assigning import assign
-from scheduler.planning.options import Options
+from scheduler.runtime.options import Options
 from tests.assignment.problems import cost_if_valid, optimum, random_instance, tiny_instance
 
 

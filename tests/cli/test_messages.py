@@ -5,9 +5,11 @@ from pathlib import Path
 from scheduler.cli.progress import Progress
 from scheduler.cli.summary import closing_summary, conflict
 from scheduler.cli.terminal import say
-from scheduler.planning.result import Odds, OrderOdds, Plan, Sample
+from scheduler.planning.results.plan import Plan
 from scheduler.plant.checker import Violation
 from scheduler.plant.model import Plant
+from scheduler.plant.odds import Odds, OrderOdds
+from scheduler.runtime.watch import Sample
 from tests.plant.sketch import op, order, step
 
 PLANT = Plant(

@@ -12,9 +12,9 @@ import pytest
 from typer.testing import CliRunner
 
 import scheduler
-from scheduler.assignment.board import Board, Prices
+from scheduler.assignment.incumbent import Incumbent, Prices
 from scheduler.assignment.models import linear_rents
-from scheduler.assignment.outposts import searches_abroad as assignments_abroad
+from scheduler.assignment.remote import remote_searches as assignments_abroad
 from scheduler.assignment.search import Approach as AssignmentApproach
 from scheduler.cli.app import app
 from scheduler.lagrange import cluster as module
@@ -23,8 +23,9 @@ from scheduler.lagrange.coordinator import Coordinator
 from scheduler.lagrange.methods import Method
 from scheduler.pacing.budget import Budget
 from scheduler.solve.compile import compile_plant
-from scheduler.solve.outposts import searches_abroad
-from scheduler.solve.search import Approach, Search, open_hub
+from scheduler.solve.strategy.remote import remote_searches
+from scheduler.solve.strategy.search import Search, first_incumbent
+from scheduler.solve.strategy.worker import Approach
 from tests.assignment.problems import cost_if_valid, random_instance
 from tests.lagrange.covering import Covering, coordinate, small_example
 
@@ -85,17 +86,21 @@ def stale_answers_find_the_prices(cluster, workers, folder):
 
 
 def workers_alone_improve_a_plan(cluster):
-    hub = open_hub(compile_plant(scheduler.load(SHOP)).problem, Budget(time.monotonic, time.monotonic() + 120))
-    first = hub.best
-    assert any(hub.best.rank < first.rank for _ in searches_abroad(Search(hub, Approach(method=None)), cluster))
+    incumbent = first_incumbent(
+        compile_plant(scheduler.load(SHOP)).problem, Budget(time.monotonic, time.monotonic() + 120)
+    )
+    first = incumbent.best
+    assert any(
+        incumbent.best.rank < first.rank for _ in remote_searches(Search(incumbent, Approach(method=None)), cluster)
+    )
 
 
 def workers_alone_find_an_assignment(cluster):
     instance = random_instance(1, 5, 60)
-    board, rents = Board(instance, Budget(time.monotonic, time.monotonic() + 120)), linear_rents(instance, 10.0)
-    board.prices, first = Prices(instance.rented(rents).min(axis=0), rents, 0 * rents), board.best
-    assert any(board.best.rank < first.rank for _ in assignments_abroad(board, AssignmentApproach(), cluster))
-    assert cost_if_valid(instance, board.best.agent) == board.best.cost
+    incumbent, rents = Incumbent(instance, Budget(time.monotonic, time.monotonic() + 120)), linear_rents(instance, 10.0)
+    incumbent.prices, first = Prices(instance.rented(rents).min(axis=0), rents, 0 * rents), incumbent.best
+    assert any(incumbent.best.rank < first.rank for _ in assignments_abroad(incumbent, AssignmentApproach(), cluster))
+    assert cost_if_valid(instance, incumbent.best.agent) == incumbent.best.cost
 
 
 def a_worker_that_raises_is_named_once_and_left_out(cluster, notices):

@@ -1,5 +1,5 @@
 from scheduler.planning.comparing import Entry, standings
-from scheduler.planning.result import Sample
+from scheduler.runtime.watch import Sample
 
 
 def entry(method, seconds, bound):

@@ -3,7 +3,7 @@ import sys
 
 import pandas as pd
 
-from scheduler.planning.frames import Frames
+from scheduler.planning.results.tables import Frames
 from scheduler.plant.model import Order, Plant
 from tests.report.plans import H, full_workshop, over_a_clock_change, plan_of, route, workshop
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from scheduler.planning.dispatch import dispatch_list
-from scheduler.planning.odds import Trial, UnusableList, read_lines, simulate
-from scheduler.planning.result import DispatchLine, Plan
+from scheduler.planning.results.plan import Plan
 from scheduler.plant.consistency import InconsistentPlant
+from scheduler.plant.dispatch import DispatchLine, UnusableList, dispatch_list
 from scheduler.plant.model import Plant
-from scheduler.solve.floor.shop import Shop
+from scheduler.solve.stochastic.odds import Trial, read_lines, simulate
+from scheduler.solve.stochastic.shop import Shop
 from tests.plant.sketch import HOUR, attempt, changeover, down, machine, op, order, settings, step
 
 RUNS = 40_000

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from scheduler.planning.frames import ResultTables
+from scheduler.planning.results.tables import ResultTables
 from scheduler.plant.model import Attempt, Changeover, Machine, Order, Plant, Settings
 from tests.report.plans import DAY_SHIFT, MONDAY, H, flow_line, full_workshop, plan_of, route, workshop
 

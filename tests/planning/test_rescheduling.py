@@ -4,7 +4,7 @@ import pytest
 
 import scheduler
 from benchmarks.generate import Recipe, job_shop, pharma_plant
-from scheduler.planning.result import Plan
+from scheduler.planning.results.plan import Plan
 from scheduler.plant.model import Plant, Settings
 from tests.plant.sketch import HOUR, changeover, machine, op, order, step
 

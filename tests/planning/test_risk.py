@@ -4,18 +4,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scheduler.planning.odds import read_lines, simulate
-from scheduler.planning.options import Options
 from scheduler.planning.planner import plan
-from scheduler.planning.watch import Watch
 from scheduler.plant.checker import violations
 from scheduler.plant.consistency import InconsistentPlant
 from scheduler.plant.model import Plant
-from scheduler.solve.floor.shop import Shop
-from scheduler.solve.floor.simulator import Simulator, new_scenarios
+from scheduler.runtime.options import Options
+from scheduler.runtime.watch import Watch
+from scheduler.solve.stochastic.odds import read_lines, simulate
+from scheduler.solve.stochastic.shop import Shop
+from scheduler.solve.stochastic.simulator import Simulator, new_scenarios
 from tests.oracles import best_policy_cost, tiny_risky_plant
 from tests.plant.sketch import HOUR, machine, order, step
-from tests.solve.floor.plain_floor import failing_plant
+from tests.solve.stochastic.plain_floor import failing_plant
 
 pytestmark = pytest.mark.usefixtures("short_calendars")
 

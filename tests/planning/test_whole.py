@@ -1,11 +1,11 @@
 import pytest
 
 from benchmarks.generate import Recipe, job_shop
-from scheduler.planning.options import Options
 from scheduler.planning.planner import plan
-from scheduler.planning.watch import Watch
 from scheduler.plant.model import Machine, Plant, Shift
-from scheduler.solve.milp.refusal import Refusal
+from scheduler.plant.refusal import Refusal
+from scheduler.runtime.options import Options
+from scheduler.runtime.watch import Watch
 from tests.oracles import FEATURES, grid_is_exact, optimum, tiny_plant
 from tests.oracles.tiny import MONDAY
 from tests.plant.sketch import HOUR, changeover, down, order, settings, step

@@ -4,13 +4,17 @@ from datetime import datetime
 
 import numpy as np
 
-from scheduler.planning.frames import ResultTables
-from scheduler.planning.result import CapacityPrices, DispatchLine, Loss, Odds, OrderOdds, Plan, Sample
+from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.tables import ResultTables
 from scheduler.plant.checker import violations
+from scheduler.plant.dispatch import DispatchLine
 from scheduler.plant.model import Changeover, Machine, Order, Plant, Routing, Settings, Shift
+from scheduler.plant.odds import Loss, Odds, OrderOdds
+from scheduler.plant.prices import CapacityPrices
 from scheduler.plant.schedule import Operation
 from scheduler.report.findings import Findings
 from scheduler.report.timeline import Timeline
+from scheduler.runtime.watch import Sample
 
 H = 3600
 MONDAY = datetime(2027, 3, 1, 6)

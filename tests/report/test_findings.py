@@ -1,9 +1,9 @@
 import pytest
 
-from scheduler.planning.result import Sample
 from scheduler.plant.model import Order, Plant
 from scheduler.report import axis, words
 from scheduler.report.search_chart import search_chart
+from scheduler.runtime.watch import Sample
 from tests.report.plans import H, findings_of, full_workshop, over_a_clock_change, plan_of, route, workshop
 
 

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
-from scheduler.planning.result import Plan
+from scheduler.planning.results.plan import Plan
 from scheduler.plant.model import Order, Plant, Settings
 from scheduler.runs import RunError, open_run, save_run, seconds_to_save
 from tests.report.plans import H, awkward, flow_line, full_workshop, over_a_clock_change, plan_of, route, workshop

@@ -3,14 +3,14 @@ from itertools import islice
 
 from benchmarks.generate import Recipe, job_shop
 from scheduler.pacing.budget import Budget
-from scheduler.solve import branching, pricing
 from scheduler.solve.compile import compile_plant
-from scheduler.solve.pricing import Pricing
-from scheduler.solve.search import open_hub
+from scheduler.solve.relax.jobs import branching, pricing
+from scheduler.solve.relax.jobs.pricing import Pricing
+from scheduler.solve.strategy.search import first_incumbent
 
 
-def hub_for(recipe):
-    return open_hub(compile_plant(job_shop(recipe)).problem, Budget(lambda: 0, math.inf, 1000))
+def incumbent_for(recipe):
+    return first_incumbent(compile_plant(job_shop(recipe)).problem, Budget(lambda: 0, math.inf, 1000))
 
 
 def slices_taken(task, most):
@@ -21,17 +21,17 @@ def test_rough_prices_give_a_plant_in_minutes_its_bound_sooner(monkeypatch):
     bounds = []
     for large in (pricing.LARGE_GRID, math.inf):
         monkeypatch.setattr(pricing, "LARGE_GRID", large)
-        hub = hub_for(Recipe(150, seed=23, shifts=True, minutes=True))
-        slices_taken(Pricing(hub, 10).climb(), 50)
-        assert hub.bound <= hub.best.cost
-        bounds.append(hub.bound)
+        incumbent = incumbent_for(Recipe(150, seed=23, shifts=True, minutes=True))
+        slices_taken(Pricing(incumbent, 10).climb(), 50)
+        assert incumbent.bound <= incumbent.best.cost
+        bounds.append(incumbent.bound)
     assert bounds[0] > 1.25 * bounds[1]
 
 
 def test_branching_that_gains_little_gives_its_time_back():
-    hub = hub_for(Recipe(60, seed=5))
-    prices = Pricing(hub, 10)
+    incumbent = incumbent_for(Recipe(60, seed=5))
+    prices = Pricing(incumbent, 10)
     slices_taken(prices.climb(), 200)
-    assert len(hub.problem.operations) > branching.TINY
+    assert len(incumbent.problem.operations) > branching.TINY
     assert branching.FEWEST_PARTS <= slices_taken(prices.refine(), 600) < 600
-    assert not hub.closed
+    assert not incumbent.closed

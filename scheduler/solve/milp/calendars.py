@@ -5,6 +5,7 @@ are read from that one, on which work and changeovers have fixed lengths.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
@@ -12,6 +13,7 @@ import pyomo.environ as pyo
 from scheduler.solve.milp.facts import Facts, Step, Way
 from scheduler.solve.milp.horizon import Span
 from scheduler.solve.milp.writing import chosen, rules
+from scheduler.solve.model.problem import NEVER
 
 Choice = list[tuple[Way, Span, Any]]  # with the variable that says whether it is taken
 
@@ -21,7 +23,7 @@ def keep_open_time(m: Any, facts: Facts, breathe: Callable[[], None]) -> None:
     m.finishes_in = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     m.open_start = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
     m.open_finish = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
-    for name in ("work", "no_more_work", "one_span", "in_span", "machine_clock", "available"):
+    for name in ("work", "no_more_work", "one_span", "in_span", "short_pauses", "machine_clock", "available"):
         rules(m, name)
     for step in facts.steps:
         breathe()
@@ -55,7 +57,7 @@ def _work_between_breaks(m: Any, facts: Facts, step: Step) -> None:
     for way in step.ways:
         own = _one_span(m, m.starts_in, way)
         starts += own
-        finishes += _one_span(m, m.finishes_in, way) if way.pausable and way.work else own
+        finishes += _one_span(m, m.finishes_in, way) if way.max_pause and way.work else own
 
     def time(choice: Choice, seconds: Callable[[Way, Span], int]) -> Any:
         return pyo.quicksum(seconds(way, span) / facts.unit * taken for way, span, taken in choice)
@@ -65,6 +67,8 @@ def _work_between_breaks(m: Any, facts: Facts, step: Step) -> None:
     m.in_span[name, "start", "until"] = m.start[name] <= time(starts, lambda way, span: span.closes - (way.work > 0))
     m.in_span[name, "finish", "from"] = m.finish[name] >= time(finishes, lambda way, span: span.opens + (way.work > 0))
     m.in_span[name, "finish", "until"] = m.finish[name] <= time(finishes, lambda _, span: span.closes)
+    if any(0 < way.max_pause < NEVER for way in step.ways):
+        m.short_pauses[name] = _long_breaks_before(starts) == _long_breaks_before(finishes)
     start, finish = open_times(m, step)
     m.machine_clock[name, "start"] = start == m.start[name] - time(starts, lambda _, span: span.closed_before)
     m.machine_clock[name, "finish"] = finish == m.finish[name] - time(finishes, lambda _, span: span.closed_before)
@@ -85,6 +89,16 @@ def _one_span(m: Any, variable: Any, way: Way) -> Choice:
     ]
     m.one_span[*way.key, variable.local_name] = pyo.quicksum(taken for *_, taken in choice) == m.runs_on[way.key]
     return choice
+
+
+def _long_breaks_before(choice: Choice) -> Any:
+    """How many breaks that the step may not pause over lie before the span that is taken."""
+
+    def count(way: Way, span: Span) -> int:
+        pairs = pairwise(way.machine.spans)
+        return sum(after.opens - before.closes > way.max_pause for before, after in pairs if after.opens <= span.opens)
+
+    return pyo.quicksum((1 + count(way, span)) * taken for way, span, taken in choice)
 
 
 def _opens(way: Way, span: Span) -> int:

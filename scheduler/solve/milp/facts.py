@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.plant.model import Plant
+from scheduler.plant.refusal import Refusal
 from scheduler.solve.compile import Compiled
 from scheduler.solve.milp.horizon import Horizon, Span
 from scheduler.solve.milp.labels import labels
-from scheduler.solve.milp.refusal import Refusal
-from scheduler.solve.problem import Problem, Records
+from scheduler.solve.model.problem import Problem, Records
 
 MOST_CONSTRAINTS = 3_000_000  # Pyomo takes over a kilobyte for each
 
@@ -23,7 +22,7 @@ class Way(NamedTuple):
     machine: "Machine"
     option: int
     work: int
-    pausable: bool
+    max_pause: int
     min_wait: int
     max_wait: int
     cost: float
@@ -98,11 +97,18 @@ class Facts:
             for number, (name, (unlimited, initial, free)) in enumerate(rows)
         ]
         self.steps: list[Step] = []
-        options = p.options[["machine", "work", "pausable", "min_wait", "max_wait", "cost"]].tolist()
-        operations = p.operations[["order", "head", "tail", "options_from", "options_to"]].tolist()
-        for number, (order, head, tail, options_from, options_to) in enumerate(operations):
+        options = p.options[["machine", "work", "max_pause", "min_wait", "max_wait", "cost"]].tolist()
+        operations = p.operations[["order", "head", "tail", "last_end", "options_from", "options_to"]].tolist()
+        for number, (order, head, tail, last_end, options_from, options_to) in enumerate(operations):
             name = f"{self.orders[order]}.{names.steps[number]}".replace("-", "_")
-            step = Step(name, number, order, head, min(horizon.end, int(p.orders["deadline"][order])) - tail, tail)
+            step = Step(
+                name,
+                number,
+                order,
+                head,
+                min(last_end, min(horizon.end, int(p.orders["deadline"][order])) - tail),
+                tail,
+            )
             for option in range(options_from, options_to):
                 machine = self.machines[options[option][0]]
                 step.ways.append(Way(step, machine, option, *options[option][1:]))
@@ -116,10 +122,10 @@ class Facts:
         return pairs + sum(len(machine.ways) * len(machine.spans) for machine in self.machines)
 
 
-def facts_of(plant: Plant, compiled: Compiled, reach: int = 1) -> Facts:
+def facts_of(compiled: Compiled, reach: int = 1) -> Facts:
     """Raises Refusal if the model would not fit into memory."""
     names = Names(compiled.orders, [step for _, step in compiled.steps], compiled.machines)
-    facts = Facts(compiled.problem, names, plant.clock.unit, reach)
+    facts = Facts(compiled.problem, names, compiled.plant.clock.unit, reach)
     if reach == 1 and facts.size > MOST_CONSTRAINTS:
         raise Refusal(
             f"The whole MILP of this plant has about {facts.size:,} constraints, and {MOST_CONSTRAINTS:,} is the most "

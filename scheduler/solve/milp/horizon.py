@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scheduler.solve.problem import NEVER, Ints, Problem, Records
+from scheduler.solve.model.problem import NEVER, Ints, Problem, Records
 
 UNITS = (1, 60, 3600, 86400)
 MOST_UNITS = 20_000  # in the horizon, which is also the big M: far larger ones lead HiGHS astray
@@ -29,7 +29,7 @@ class Horizon:
         ranges = p.operations[["options_from", "options_to"]].tolist()
         in_turn = sum(int(longest[first:last].max()) for first, last in ranges)
         wanted = np.ceil(p.orders["due"][p.orders["early_rate"] > 0]).astype(np.int64)
-        events = [p.operations["head"], p.machines["free"], p.machines["opens"], wanted]
+        events = [p.operations["head"], p.machines["free"], p.calendars["opens"], wanted]
         begin = int(np.concatenate(events).max())
         spans = [_spans_of(p, machine) for machine in p.machines]
         needed = [_needed(own, begin, reach * in_turn) for own in spans]
@@ -68,7 +68,7 @@ def _longest_changeovers(p: Problem) -> Ints:
 
 
 def _spans_of(p: Problem, machine: Any) -> Records:
-    spans = p.spans[p.span_index[machine["index_from"]] :]
+    spans = p.spans[p.span_index[p.calendars["index_from"][machine["calendar"]]] :]
     return spans[: np.argmax(spans["end"] > NEVER) + 1]
 
 

@@ -10,15 +10,31 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from scheduler.plant.refusal import Refusal
 from scheduler.solve.milp.calendars import keep_open_time
 from scheduler.solve.milp.facts import Facts
 from scheduler.solve.milp.sequences import one_job_at_a_time
 from scheduler.solve.milp.writing import chosen, rules
-from scheduler.solve.problem import NEVER
+from scheduler.solve.model.problem import NEVER
+from scheduler.solve.model.rules import Bound, Rule, rules_of
+
+WHOLE_MODEL = Bound(
+    "the whole MILP",
+    "none",
+    models={
+        *(Rule.CALENDARS, Rule.PAUSE_LIMITS, Rule.MIN_WAITS, Rule.MAX_WAITS, Rule.CHANGEOVERS),
+        *(Rule.DEADLINES, Rule.TIME_WINDOWS, Rule.EARLINESS),
+    },
+    ignores=set(),
+    stands_down=frozenset({Rule.ARCS, Rule.FAILURES}),
+)
 
 
 def build(facts: Facts, breathe: Callable[[], None] = lambda: None) -> Any:
     """`breathe` is called now and then, and may raise to end the work."""
+    if missing := rules_of(facts.problem) - WHOLE_MODEL.models:
+        names = " and ".join(sorted(rule.name.lower().replace("_", " ") for rule in missing))
+        raise Refusal(f"The whole MILP cannot express this plant's {names}. Plan with the default method.")
     m = pyo.ConcreteModel("schedule")
     _run_each_step_once(m, facts)
     keep_open_time(m, facts, breathe)
@@ -32,7 +48,7 @@ def build(facts: Facts, breathe: Callable[[], None] = lambda: None) -> Any:
 
 
 def _run_each_step_once(m: Any, facts: Facts) -> None:
-    """The bounds on the times hold the releases, `now`, the deadlines, and a max_wait that is already running."""
+    """The bounds on the times hold the releases, `now`, the deadlines and the steps' own time windows."""
     windows = {step.name: (step.earliest / facts.unit, step.latest / facts.unit) for step in facts.steps}
     m.start = pyo.Var(list(windows), bounds=windows)
     m.finish = pyo.Var(list(windows), bounds=windows)
@@ -40,8 +56,8 @@ def _run_each_step_once(m: Any, facts: Facts) -> None:
     once = rules(m, "once")
     for step in facts.steps:
         once[step.name] = pyo.quicksum(m.runs_on[way.key] for way in step.ways) == 1
-    for first, expires in facts.problem.orders[["first", "expires"]].tolist():
-        m.start[facts.steps[first].name].setub(min(expires, facts.steps[first].latest) / facts.unit)
+    for step, last_start in zip(facts.steps, facts.problem.operations["last_start"].tolist(), strict=True):
+        m.start[step.name].setub(min(last_start, step.latest) / facts.unit)
 
 
 def _keep_steps_in_order(m: Any, facts: Facts) -> None:

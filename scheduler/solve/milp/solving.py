@@ -10,9 +10,9 @@ from scheduler.lagrange.blocks.linear import Matrix
 from scheduler.lagrange.blocks.solver import Left, Solver
 from scheduler.solve.milp.facts import Facts
 from scheduler.solve.milp.model import build
-from scheduler.solve.problem import Floats, Ints, Timetable
-from scheduler.solve.repair import Repairer
-from scheduler.solve.tidying import tidy
+from scheduler.solve.model.problem import Floats, Ints, Timetable
+from scheduler.solve.schedule.causes import with_changeover_starts
+from scheduler.solve.schedule.evaluation import Evaluator
 
 
 class WholeModel:
@@ -35,12 +35,12 @@ class WholeModel:
         """HiGHS's machines and sequences, with nothing later than it has to be."""
         p, exact = self._facts.problem, self._exact(point)
         option, start, end = self._read(point if exact is None else exact)
-        timed = tidy(p, Repairer(p).timed(option, start, end), search=False)
+        timed = Evaluator(p).timed(Timetable(option, start, start, end))
         if exact is None or self.runs_off_the_calendar(exact):
             return timed
         cost = self._linear.objective(exact)
         as_good = not timed.excess and timed.cost <= cost + 1e-9 * max(1.0, cost)
-        return timed if as_good else Timetable(option, start, end, cost, 0)
+        return timed if as_good else with_changeover_starts(p, Timetable(option, start, start, end, cost))
 
     def runs_off_the_calendar(self, point: Floats) -> bool:
         """Whether it uses time for which the model does not know the shifts."""

@@ -1,0 +1,1 @@
+"""What planning gives back."""

@@ -1,0 +1,1 @@
+"""Timetables from nothing, or from priorities: repair, dispatching rules and insertion."""

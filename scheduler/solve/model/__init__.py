@@ -1,0 +1,1 @@
+"""The plant as arrays, and which rules it uses."""

@@ -1,0 +1,1 @@
+"""Job subproblems: each order takes its cheapest way through the priced machines."""

@@ -1,0 +1,1 @@
+"""The timing kernel, and the two drivers that make timetables with it."""

@@ -1,0 +1,207 @@
+"""The first driver of the timing kernel: it takes operations from a list, and puts each into the best gap left.
+
+Pinned starts have their places before all else. What an operation waits for is placed before it, wherever it is listed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.compiling import inline, inner, kernel
+from scheduler.solve.model.problem import NEVER, Ints, Problem, Records
+from scheduler.solve.schedule.costs import lateness_cost
+from scheduler.solve.schedule.sequences import empty_sequences, first_needed, link, set_times, unlink, unplaced_before
+from scheduler.solve.schedule.timing import (
+    TIME_WINDOW,
+    Ready,
+    Times,
+    changeover,
+    earliest,
+    holds,
+    latest_end_before,
+    overrun,
+    overwait,
+    readiness,
+    ready_after,
+)
+
+RETRIES = 100  # of steps that are tied by hold times, before one is left waiting too long
+DEPTH = 60
+
+
+class Criteria(NamedTuple):
+    """How the decoder chooses among machines: by the least sum of the true costs and these."""
+
+    end_rate: float  # per second until the operation ends
+    waste_rate: float  # per second of work or changeover
+    forced: Ints  # [operation] the pool to use whatever it costs, or -1
+    pool_of: Ints  # [machine]
+    depth: int  # jobs from a machine's end among which to seek a gap; all would make big plants quadratic
+
+
+class Decoding(NamedTuple):
+    nodes: Records
+    placed_to: Ints  # [order] its next operation
+    trail: Ints  # [0] how many operations are placed; then those, in turn, so that they can be taken back
+    pins: Ints  # the operations with a pinned start, the earliest first
+
+
+def new_decoding(p: Problem) -> Decoding:
+    pins = np.flatnonzero(p.operations["pinned"])
+    pins = pins[np.argsort(p.operations["first_start"][pins], kind="stable")]
+    return Decoding(
+        empty_sequences(p), np.zeros(len(p.orders), np.int64), np.zeros(len(p.operations) + 1, np.int64), pins
+    )
+
+
+@inline
+def _first_gap(p: Problem, nodes: Records, number: int, choice: int, ready: Ready, depth: int) -> tuple[int, Times]:
+    """The node to follow, and the times there."""
+    count, option = len(p.operations), p.options[choice]
+    before = nodes[count + option.machine].before
+    while before < count and nodes[before].start >= ready.at + option.work and (depth > 0 or nodes[before].pinned):
+        before, depth = nodes[before].before, depth - (not nodes[before].pinned)
+    while True:
+        after = nodes[before].after
+        if after >= count or nodes[before].end + option.work <= nodes[after].start:
+            times = earliest(p, nodes, number, choice, before, ready)
+            if after >= count:
+                return before, times
+            later = nodes[after]
+            if times.end <= later.start and times.end <= latest_end_before(
+                p, number, option, after, p.options[later.option], later.start
+            ):
+                return before, times
+        before = after
+
+
+@inline
+def _place(p: Problem, nodes: Records, criteria: Criteria, number: int, reserving: bool) -> None:
+    """Link the operation in on the machine that suits it best, and note the cost and excess that it adds."""
+    operation, node, forced = p.operations[number], nodes[number], criteria.forced[number]
+    least, lowest, best, behind_node = NEVER, np.inf, -1, -1
+    for choice in range(operation.options_from, operation.options_to):
+        option = p.options[choice]
+        if forced >= 0 and criteria.pool_of[option.machine] != forced:
+            continue
+        ready = Ready(operation.first_start, TIME_WINDOW, -1, 0) if reserving else readiness(p, nodes, number, choice)
+        before, times = _first_gap(p, nodes, number, choice, ready, criteria.depth)
+        earlier = p.options[nodes[before].option]
+        cost, seconds = option.cost + changeover(p, earlier, option).cost, changeover(p, earlier, option).time
+        if nodes[before].after < len(p.operations):
+            later = p.options[nodes[nodes[before].after].option]
+            cost += changeover(p, option, later).cost - changeover(p, earlier, later).cost
+            seconds += changeover(p, option, later).time - changeover(p, earlier, later).time
+        excess = overrun(p, operation, option, times.start, times.end)
+        score = (
+            criteria.end_rate * ready_after(option, times.end) + criteria.waste_rate * (option.work + seconds) + cost
+        )
+        if best < 0 or (excess < least) | ((excess == least) & (score < lowest)):
+            least, lowest, best, behind_node, node.cost = excess, score, choice, before, cost
+            set_times(node, times)
+    node.excess = least
+    link(p, nodes, number, best, behind_node)
+
+
+@inline
+def _take_reserved(p: Problem, nodes: Records, number: int) -> None:
+    """A pinned operation keeps its place. If it is not ready by then, that counts as excess."""
+    node = nodes[number]
+    late = readiness(p, nodes, number, node.option).at - node.start
+    node.excess = overrun(p, p.operations[number], p.options[node.option], node.start, node.end) + max(0, late)
+
+
+@inline
+def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: int, reserving: bool) -> None:
+    """Place an order's steps from `first` to `last`, and on for as long as hold times tie them, unless one has to
+    wait for an arc. `reserving` gives one pinned step its place ahead of its turn."""
+    nodes, number, furthest, retries = d.nodes, first, first - 1, RETRIES
+    while True:
+        node = nodes[number]
+        if number > furthest:
+            node.least_end, furthest = 0, number
+        if node.pinned and not reserving:
+            _take_reserved(p, nodes, number)
+        else:
+            _place(p, nodes, criteria, number, reserving)
+        if reserving:
+            return
+        if number > first and retries > 0 and not nodes[number - 1].pinned:
+            previous = nodes[number - 1]
+            if (least_end := node.start - p.options[previous.option].max_wait) > previous.end:
+                if not node.pinned:
+                    unlink(nodes, number)
+                unlink(nodes, number - 1)
+                previous.least_end, number, retries = least_end, number - 1, retries - 1
+                continue
+        node.excess += overwait(p, nodes, number, node.start)
+        d.placed_to[p.operations[number].order] = number + 1
+        if p.operations[number].next < 0 or (number >= last and not holds(p.options[node.option])):
+            break
+        if unplaced_before(p, d.placed_to, number + 1) >= 0:
+            break
+        number += 1
+    for placed in range(first, number + 1):
+        d.trail[0] += 1
+        d.trail[d.trail[0]] = placed
+
+
+@inner
+def _place_called(p: Problem, d: Decoding, criteria: Criteria, first: int, last: int, reserving: bool) -> None:
+    """`_place_steps`, compiled once for the kernels that can afford a call."""
+    _place_steps(p, d, criteria, first, last, reserving)
+
+
+@inline
+def place_up_to(p: Problem, d: Decoding, criteria: Criteria, number: int) -> None:
+    """Place the operation, and all that it waits for, if they have no place yet."""
+    while number >= d.placed_to[p.operations[number].order]:
+        last = first_needed(p, d.placed_to, number)
+        _place_called(p, d, criteria, d.placed_to[p.operations[last].order], last, False)
+
+
+@inline
+def place_up_to_inline(p: Problem, d: Decoding, criteria: Criteria, number: int) -> None:
+    """`place_up_to` for a kernel that does little else."""
+    while number >= d.placed_to[p.operations[number].order]:
+        last = first_needed(p, d.placed_to, number)
+        _place_steps(p, d, criteria, d.placed_to[p.operations[last].order], last, False)
+
+
+@inline
+def unplace_to(p: Problem, d: Decoding, kept: int) -> None:
+    """Take back all but the operations that were placed first."""
+    for place in range(d.trail[0], kept, -1):
+        number = d.trail[place]
+        d.placed_to[p.operations[number].order] = number
+        if not d.nodes[number].pinned:
+            unlink(d.nodes, number)
+    d.trail[0] = min(kept, d.trail[0])
+
+
+@kernel
+def begin_decoding(p: Problem, d: Decoding, criteria: Criteria) -> None:
+    """Empty all machines but for the pins."""
+    for number in range(len(p.operations), len(d.nodes)):
+        d.nodes[number].before = d.nodes[number].after = number
+    for index, order in enumerate(p.orders):
+        d.placed_to[index] = order.first
+    for node in d.nodes:
+        node.least_end = 0
+    d.trail[0] = 0
+    for number in d.pins:
+        _place_called(p, d, criteria, number, number, True)
+
+
+@kernel
+def decode(p: Problem, d: Decoding, criteria: Criteria, sequence: Ints) -> tuple[int, float]:
+    """Place all operations afresh in the order of `sequence`. Returns the excess, and the cost without earliness."""
+    begin_decoding(p, d, criteria)
+    for number in sequence:
+        place_up_to(p, d, criteria, number)
+    excess, cost, makespan = 0, p.sunk_cost, p.least_makespan
+    for node in d.nodes[: len(p.operations)]:
+        excess, cost, makespan = excess + node.excess, cost + node.cost, max(makespan, node.end)
+    for order in p.orders:
+        cost += lateness_cost(order, d.nodes[order.last].end)
+    return excess, cost + p.makespan_rate * makespan

@@ -1,0 +1,1 @@
+"""Where steps can fail: the floor rule, its simulation, and the search for a dispatch list."""

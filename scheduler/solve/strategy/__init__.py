@@ -1,0 +1,1 @@
+"""Who searches what, and when. Start at `table`."""

@@ -1,0 +1,129 @@
+"""The contract's floor rule, hour by hour and in the contract's words, for plants whose times are whole hours."""
+
+import math
+import random
+from collections import Counter
+from dataclasses import dataclass, field
+
+from scheduler.plant.calendars import open_times
+from scheduler.plant.changeovers import ChangeoverRules
+from scheduler.plant.dispatch import DispatchLine
+from scheduler.plant.model import NO_MACHINE
+from tests.oracles import HOUR, tiny_plant
+
+WORD = (1 << 64) - 1
+
+
+@dataclass
+class Outcome:
+    cost: float = 0.0
+    ends: dict = field(default_factory=dict)
+    lost: Counter = field(default_factory=Counter)  # seconds, by "scrapped" and "reworked"
+    waited_too_long: set = field(default_factory=set)
+    overran: set = field(default_factory=set)
+
+
+def failing_plant(seed, **switches):
+    """A tiny plant with every kind of rule, whose steps can fail."""
+    plant, rng = tiny_plant(seed, **switches), random.Random(seed)
+    routings = [
+        row.model_copy(update={"scrap_rate": rng.choice([0.05, 0.15]), "rework_rate": rng.choice([0, 0.2])})
+        for row in plant.routings
+    ]
+    settings = plant.settings.model_copy(update={"recovery_period": rng.choice([0, 0, 3, 8]) * HOUR})
+    return plant.replace(routings=routings, settings=settings)
+
+
+def random_list(plant, rng):
+    lines = []
+    for order in plant.active_orders.values():
+        for step, allowed in plant.routes[order.product].items():
+            names = [name for name, members in plant.members.items() if set(members) & set(allowed)]
+            hold = rng.randint(0, 9) * HOUR if rng.random() < 0.2 else None
+            lines.append(DispatchLine(order.name, step, rng.choice(names), rng.randint(1, 4), hold))
+    return lines
+
+
+def splitmix(state):
+    state = (state ^ state >> 30) * 0xBF58476D1CE4E5B9 & WORD
+    state = (state ^ state >> 27) * 0x94D049BB133111EB & WORD
+    return (state ^ state >> 31) >> 11
+
+
+def draws(scenario, order_number):
+    """The same numbers as the compiled simulator's, so that single runs can be compared."""
+    state = splitmix(scenario + (order_number << 40))
+    while True:
+        state = state + 0x9E3779B97F4A7C15 & WORD
+        yield splitmix(state) / 2**53
+
+
+class PlainFloor:
+    def __init__(self, plant, dispatch):
+        self.plant, self.lines = plant, {(line.order, line.step): line for line in dispatch}
+        self.times, self.rules = open_times(plant, 100 * 24 * HOUR, endless=True), ChangeoverRules(plant)
+
+    def run(self, scenario):
+        plant, self.outcome = self.plant, Outcome()
+        self.random = {name: draws(scenario, number) for number, name in enumerate(sorted(plant.active_orders))}
+        self.free = dict.fromkeys(self.times, 0)
+        self.ran = {name: machine.initial_product for name, machine in plant.machine_named.items()}
+        # order: (its next step, from when, and by when)
+        self.next = {
+            name: (min(plant.routes[order.product]), max(plant.release(order), plant.settings.now), math.inf)
+            for name, order in plant.active_orders.items()
+        }
+        now = 0
+        while self.next:
+            started = [self.start(line, now) for line in self.waiting(now)]
+            now += 0 if any(started) else HOUR
+        for name, end in self.outcome.ends.items():
+            if (order := plant.active_orders[name]).due is not None:
+                off = (end - order.due) / HOUR
+                self.outcome.cost += order.weight * max(0, off) + order.earliness_weight * max(0, -off)
+        self.outcome.cost += plant.makespan_weight * max(self.outcome.ends.values()) / HOUR
+        return self.outcome
+
+    def waiting(self, now):
+        lines = [self.lines[name, step] for name, (step, ready, _) in self.next.items() if ready <= now]
+        lines = [line for line in lines if (line.not_before or 0) <= now]
+        return sorted(lines, key=lambda line: (line.priority, line.order))
+
+    def start(self, line, now):
+        plant, order = self.plant, self.plant.active_orders[line.order]
+        allowed = plant.routes[order.product][line.step]
+        for machine in plant.members[line.runs_on]:
+            if machine in allowed and self.free[machine] <= now and self.times[machine].working(now, now + 1):
+                self.attempt(order, line.step, machine, allowed[machine], now)
+                return True
+        return False
+
+    def attempt(self, order, step, machine, row, now):
+        plant, outcome, time, work = self.plant, self.outcome, self.times[machine], row.work(order.quantity)
+        if machine != NO_MACHINE and (rule := self.rules.between(machine, self.ran[machine], order.product)):
+            outcome.cost += rule.cost + plant.settings.changeover_weight * rule.duration / HOUR
+            now = max(now, time.run(self.free[machine], rule.duration)[1]) if rule.duration else now
+        start, end = time.run(now, work, row.pausable)
+        outcome.cost += row.cost
+        if start > self.next[order.name][2]:
+            outcome.waited_too_long.add(order.name)
+        if machine != NO_MACHINE:
+            self.free[machine], self.ran[machine] = end, order.product
+            until = plant.machine_named[machine].available_until
+            outcome.overran |= {machine} if until is not None and end > until else set()
+        steps, draw, period = (
+            list(plant.routes[order.product]),
+            next(self.random[order.name]),
+            plant.settings.recovery_period,
+        )
+        if draw < row.scrap_rate + row.rework_rate:
+            outcome.lost["scrapped" if draw < row.scrap_rate else "reworked"] += work
+            again = steps[0] if draw < row.scrap_rate else step
+            self.next[order.name] = (again, math.ceil(end / period) * period if period else end, math.inf)
+        elif step == steps[-1]:
+            outcome.ends[order.name] = end
+            del self.next[order.name]
+        else:
+            most = plant.max_wait_after(row)
+            latest = math.inf if most is None else end + most
+            self.next[order.name] = (steps[steps.index(step) + 1], end + row.min_wait, latest)
