@@ -2,12 +2,14 @@
 
 from tests.oracles.exhaustive import Optimum, grid_is_exact, optimum
 from tests.oracles.policy import best_policy_cost
-from tests.oracles.tiny import FEATURES, HOUR, PLAIN, tiny_plant, tiny_risky_plant
+from tests.oracles.tiny import AMENDED, FEATURES, HOUR, PLAIN, RISKY_FEATURES, tiny_plant, tiny_risky_plant
 
 __all__ = [
+    "AMENDED",
     "FEATURES",
     "HOUR",
     "PLAIN",
+    "RISKY_FEATURES",
     "Optimum",
     "best_policy_cost",
     "grid_is_exact",

@@ -7,8 +7,9 @@ is still to come is what each order would cost if it had the plant to itself.
 
 import heapq
 import math
+from datetime import timedelta
 from functools import cache
-from itertools import count
+from itertools import count, groupby
 from typing import NamedTuple
 
 from scheduler.plant.calendars import open_times
@@ -18,7 +19,7 @@ from scheduler.plant.model import NO_MACHINE
 from scheduler.plant.schedule import Operation, Schedule, lanes, split_progress
 from tests.oracles.tiny import HOUR
 
-HORIZON = 96  # hours; nothing starts later, and no tiny plant needs half of it
+HORIZON = 120  # hours; nothing starts later, and no tiny plant comes near it
 
 
 class Optimum(NamedTuple):
@@ -48,7 +49,8 @@ def grid_is_exact(plant):
     A step that starts one second too late to finish before a break ends one second after the break, which no
     start on the grid does. That can pay only where ending later is worth something.
     """
-    pauses = bool(plant.shifts or plant.downtime) and any(row.pausable for row in plant.routings)
+    reopens = plant.shifts or any(row.end is not None or plant.overtime for row in plant.downtime)
+    pauses = bool(reopens) and any(row.pausable for row in plant.routings)
     holds = any(plant.max_wait_after(row) is not None for row in plant.routings)
     return not (pauses and (holds or any(order.earliness_weight for order in plant.active_orders.values())))
 
@@ -62,7 +64,7 @@ class _Search:
         self.times = open_times(plant, 2 * HORIZON * HOUR)
         self.longest_changeover = max((row.duration // HOUR for row in plant.changeovers), default=0)
         self.changeover = cache(ChangeoverRules(plant).between)
-        for method in ("is_open", "choices", "alone"):
+        for method in ("is_open", "longest_span", "choices", "alone"):
             setattr(self, method, cache(getattr(self, method)))
 
     def best(self):
@@ -120,28 +122,64 @@ class _Search:
     def is_open(self, machine, hour):
         return self.times[machine].working(hour * HOUR, (hour + 1) * HOUR) == HOUR
 
-    def end_of(self, machine, start, work, pausable):
+    def end_of(self, machine, start, work, longest_pause):
         """When work that starts exactly at `start` ends, or None if it cannot start then."""
         if not (self.is_open(machine, start) or (work == 0 and self.is_open(machine, start - 1))):
             return None
-        end = start
+        end, paused = start, 0
         while work:
-            if self.is_open(machine, end):
-                work -= 1
-            elif not pausable or end > 2 * HORIZON:
+            work, paused = (work - 1, 0) if self.is_open(machine, end) else (work, paused + 1)
+            if paused > longest_pause or end > 2 * HORIZON:
                 return None
             end += 1
         return end
 
+    def longest_pause(self, row, machine, work, is_last):
+        if not row.pausable:
+            return 0
+        most = self.plant.max_wait_after(row)
+        return math.inf if is_last or most is None or work > self.longest_span(machine) else most / HOUR
+
+    def longest_span(self, machine):
+        """The most hours on end that the machine's shifts alone keep it open."""
+        calendar = None if machine == NO_MACHINE else self.plant.machine_named[machine].calendar
+        if calendar is None:
+            return math.inf
+        hours = set()
+        for day in range(-1, 21):
+            today = self.plant.settings.start.date() + timedelta(days=day)
+            for shift in self.plant.calendars[calendar]:
+                if today.weekday() in shift.days and (shift.valid_from or today) <= today <= (shift.valid_to or today):
+                    opens, closes = shift.opens // HOUR, shift.closes // HOUR
+                    hours.update(range(24 * day + opens, 24 * day + closes + (24 if closes <= opens else 0)))
+        spans = groupby(range(-24, 24 * 22), hours.__contains__)
+        return max((len(list(span)) for is_open, span in spans if is_open), default=0)
+
+    def pins_allow(self, order, step, machine, hour):
+        plant = self.plant
+        if any((row.order, row.step) == (order.name, step) for row in plant.progress):
+            return True
+        for pin in plant.pins:
+            if (pin.order, pin.step) == (order.name, step):
+                if pin.machine is not None and machine not in plant.members[pin.machine]:
+                    return False
+                if pin.start is not None and plant.settings.now <= pin.start != hour * HOUR:
+                    return False
+        return True
+
     def choices(self, index, done, hour):
         """(machine, end, cost, where the order then stands) for each way to start an order's next step at `hour`."""
         order, route, found = self.orders[index], self.routes[index], []
-        for machine, row in route[done][1].items():
-            end = self.end_of(machine, hour, row.work(order.quantity) // HOUR, row.pausable)
+        (step, allowed), is_last = route[done], done + 1 == len(route)
+        for machine, row in allowed.items():
+            if not self.pins_allow(order, step, machine, hour):
+                continue
+            work = self.plant.work(order, row, machine) // HOUR
+            end = self.end_of(machine, hour, work, self.longest_pause(row, machine, work, is_last))
             if end is None:
                 continue
             price = row.cost
-            if done + 1 == len(route):
+            if is_last:
                 if order.deadline is not None and end * HOUR > order.deadline:
                     continue
                 if order.due is not None:
@@ -187,7 +225,8 @@ class _Search:
                 if attempt := attempts.get((order.name, step)):
                     row, end, status = allowed[attempt.machine], attempt.end, "done"
                     if end is None:
-                        worked = self.times[attempt.machine].run(attempt.start, row.work(order.quantity))[1]
+                        work = plant.work(order, row, attempt.machine)
+                        worked = self.times[attempt.machine].run(attempt.start, work)[1]
                         end, status = max(now, int(worked)), "running"
                     facts.append(Operation(order.name, step, attempt.machine, attempt.start, end, status))
                     done, first, last = self.standing(index, done + 1, row, end // HOUR)

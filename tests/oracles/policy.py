@@ -1,8 +1,8 @@
 """The least expected cost of any policy in a tiny shop where steps can fail, by value iteration hour by hour.
 
 A policy sees everything that has happened, and may start any ready step on any idle machine, or wait on purpose.
-Once every due date, release and downtime has passed, only the hour within the recovery period still matters,
-so the clock wraps round there and the states are finite although a step can fail any number of times.
+Once every due date, release, downtime and overtime has passed, only the hour within the recovery period still
+matters, so the clock wraps round there and the states are finite although a step can fail any number of times.
 """
 
 import math
@@ -24,8 +24,10 @@ class _Part(NamedTuple):
 
 def best_policy_cost(plant):
     """Leaves out maximum waits, deadlines and available_until, as the floor rule and the lower bound do."""
-    if plant.changeovers or plant.shifts or plant.progress or plant.settings.now:
-        raise ValueError("changeovers, shifts, progress and now are beyond this oracle")
+    if plant.changeovers or plant.shifts or plant.progress or plant.pins or plant.settings.now:
+        raise ValueError("changeovers, shifts, progress, pins and now are beyond this oracle")
+    if any(row.end is None for row in plant.downtime):
+        raise ValueError("with downtime that has no end, a step that keeps failing might never be done")
     shop = _Shop(plant)
     first = (0, tuple(_Part(0, None, max(0, plant.release(order) // HOUR)) for order in shop.orders))
     actions, unseen = {}, [first]
@@ -52,12 +54,13 @@ def best_policy_cost(plant):
 
 class _Shop:
     def __init__(self, plant):
+        self.plant = plant
         self.orders = list(plant.active_orders.values())
         self.routes = [list(plant.routes[order.product].values()) for order in self.orders]
         self.times = open_times(plant, 0, endless=True)
         self.makespan_weight = plant.makespan_weight
         self.period = int(plant.settings.recovery_period // HOUR) or 1
-        events = [order.due or 0 for order in self.orders] + [row.end for row in plant.downtime]
+        events = [order.due or 0 for order in self.orders] + [row.end for row in (*plant.downtime, *plant.overtime)]
         self.settled = int(max(0, *events, *(machine.available_from for machine in plant.machines)) // HOUR)
         if not self.makespan_weight and not all(order.weight and order.due is not None for order in self.orders):
             raise ValueError("an order that costs nothing while it waits would never be made")
@@ -88,7 +91,7 @@ class _Shop:
         yield part, 0
         if part.machine is None and part.left == 0 and part.done < len(self.routes[index]):
             for machine, row in self.routes[index][part.done].items():
-                work = row.work(self.orders[index].quantity) // HOUR
+                work = self.plant.work(self.orders[index], row, machine) // HOUR
                 if self.is_open(machine, hour, 1 if row.pausable else work):
                     yield _Part(part.done, machine, work), row.cost
 

@@ -3,14 +3,36 @@
 import pytest
 
 from scheduler.plant.checker import violations
+from scheduler.plant.consistency import inconsistencies
 from scheduler.plant.cost import cost_of
 from scheduler.plant.model import Changeover, Downtime, Order, Plant, Routing, Settings
 from scheduler.plant.schedule import Operation
-from tests.oracles import HOUR, PLAIN, best_policy_cost, grid_is_exact, optimum, tiny_plant, tiny_risky_plant
+from tests.oracles import (
+    AMENDED,
+    HOUR,
+    PLAIN,
+    RISKY_FEATURES,
+    best_policy_cost,
+    grid_is_exact,
+    optimum,
+    tiny_plant,
+    tiny_risky_plant,
+)
 
 
 def step(product, number, machine, hours, **more):
     return Routing(product=product, step=number, machine=machine, duration=hours * HOUR, **more)
+
+
+def works(plant):
+    for order in plant.orders:
+        for allowed in plant.routes[order.product].values():
+            yield from (plant.work(order, row, machine) for machine, row in allowed.items())
+
+
+def least_cost(plant):
+    best = optimum(plant)
+    return best and best.cost
 
 
 def test_a_seed_gives_one_plant_and_switches_hold():
@@ -19,6 +41,32 @@ def test_a_seed_gives_one_plant_and_switches_hold():
         plant = tiny_plant(seed, **PLAIN | {"changeovers": True})
         assert plant.changeovers
         assert not (plant.shifts or plant.downtime or plant.progress)
+
+
+@pytest.mark.parametrize("feature", AMENDED)
+def test_each_amendment_keeps_whole_hours_and_changes_some_optimum(feature):
+    base = PLAIN | {"calendars": True, "alternatives": True}
+    pairs = [(tiny_plant(seed, **base), tiny_plant(seed, **base | {feature: True})) for seed in range(12)]
+    for _, plant in pairs:
+        assert inconsistencies(plant) == []
+        assert all(work % HOUR == 0 for work in works(plant))
+    assert any(least_cost(before) != least_cost(after) for before, after in pairs)
+
+
+@pytest.mark.parametrize("feature", RISKY_FEATURES)
+def test_each_amendment_changes_some_best_policy(feature):
+    off = dict.fromkeys(RISKY_FEATURES, False)
+    pairs = ((tiny_risky_plant(seed, **off), tiny_risky_plant(seed, **off | {feature: True})) for seed in range(12))
+    assert any(abs(best_policy_cost(before) - best_policy_cost(after)) > 0.01 for before, after in pairs)
+
+
+def test_pins_come_in_every_kind():
+    plants = [tiny_plant(seed, **PLAIN | {"pins": True, "groups": True}) for seed in range(40)]
+    kinds = {(pin.machine is None, pin.start is None) for plant in plants for pin in plant.live_pins.values()}
+    assert kinds == {(False, True), (True, False), (False, False)}
+    assert {"cell", "M1"} <= {pin.machine for plant in plants for pin in plant.pins}
+    assert any(len(plant.live_pins) < len(plant.pins) for plant in plants)
+    assert any(optimum(plant) is None for plant in plants)
 
 
 def test_every_optimum_keeps_the_rules_and_most_plants_have_one():

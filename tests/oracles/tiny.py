@@ -17,14 +17,15 @@ from scheduler.plant.model import (
     Settings,
     Shift,
 )
+from tests.oracles import amendments
+from tests.plant.sketch import HOUR
 
-HOUR = 3600
 MOST_OPERATIONS = 7
 MONDAY = datetime(2027, 3, 1)
 GROUP = "cell"
 
 # How often a feature is switched on in a plant of average richness.
-FEATURES = {
+DRAFTED = {
     "due": 0.8,
     "groups": 0.35,
     "own_rows": 0.4,  # a machine's own row beside its group's
@@ -52,6 +53,18 @@ FEATURES = {
     "now": 0.15,
     "progress": 0.12,
 }
+# These draw from random streams of their own, so that one more of them changes no plant in which it is off.
+AMENDED = {
+    "cycles": 0.15,
+    "efficiency": 0.15,
+    "start_within": 0.15,
+    "shift_dates": 0.4,
+    "breakdowns": 0.12,
+    "overtime": 0.4,
+    "pins": 0.25,
+}
+FEATURES = DRAFTED | AMENDED
+RISKY_FEATURES = dict.fromkeys(("cycles", "efficiency", "start_within", "overtime"), 0.2)
 PLAIN = dict.fromkeys(FEATURES, False) | {"due": True}
 
 
@@ -59,14 +72,47 @@ def tiny_plant(seed, **switches):
     """A plant of 2 to 4 orders. A switch such as `changeovers=True` forces one of FEATURES on or off.
 
     `tiny_plant(seed, **PLAIN | {"earliness": True})` has that feature alone. A feature that is on applies to some
-    rows only. Deadlines, windows and maximum waits leave a few plants with no valid schedule.
+    rows only. Deadlines, windows, maximum waits, breakdowns and pins leave some plants with no valid schedule.
+    Shift dates and overtime need closed time, so forcing one of them on brings calendars where they are needed.
     """
-    if unknown := switches.keys() - FEATURES.keys():
-        raise TypeError(f"no such features: {sorted(unknown)}")
     rng = random.Random(seed)
     richness = rng.choice([0.2, 0.7, 1, 1, 1.6])
-    drawn = {name: rng.random() < (odds if name == "due" else odds * richness) for name, odds in FEATURES.items()}
-    return _Draft(rng, drawn | switches).plant()
+    drawn = {name: rng.random() < (odds if name == "due" else odds * richness) for name, odds in DRAFTED.items()}
+    on = _switched(drawn | _drawn(seed, AMENDED, richness), switches)
+    on["calendars"] |= bool(switches.get("shift_dates") or (switches.get("overtime") and not on["downtime"]))
+    on["overtime"] &= on["calendars"] or on["downtime"]
+    draft = _Draft(rng, on)
+    plant = _amended(
+        draft.plant(),
+        seed,
+        on,
+        cycles=amendments.with_cycles,
+        efficiency=amendments.with_efficiency,
+        start_within=amendments.with_start_within,
+        shift_dates=amendments.with_shift_dates,
+        breakdowns=amendments.with_breakdowns,
+        overtime=amendments.with_overtime,
+    )
+    if on["progress"]:
+        plant = plant.replace(progress=draft.progress(plant))
+    return _amended(plant, seed, on, pins=amendments.with_pins)
+
+
+def _drawn(seed, features, richness=1):
+    return {name: random.Random(f"{seed} has {name}").random() < odds * richness for name, odds in features.items()}
+
+
+def _switched(drawn, switches):
+    if unknown := switches.keys() - drawn.keys():
+        raise TypeError(f"no such features: {sorted(unknown)}")
+    return drawn | switches
+
+
+def _amended(plant, seed, on, **steps):
+    for name, amend in steps.items():
+        if on[name]:
+            plant = amend(plant, random.Random(f"{seed} {name}"))
+    return plant
 
 
 class _Draft:
@@ -100,7 +146,7 @@ class _Draft:
         )
         if changes:
             plant = plant.replace(changeovers=self.changeovers(sorted(set(plant.families.values()))))
-        return plant.replace(progress=self.progress(plant)) if self.on["progress"] else plant
+        return plant
 
     def orders(self):
         orders = []
@@ -244,7 +290,7 @@ class _Draft:
             start = self.hours(0, now // HOUR - 1)
             end = self.rng.choice([now, start + HOUR])
             result = self.rng.choice(["ok", "ok", "scrapped", "rework"])
-            can_finish = times[machine].run(start, allowed[machine].work(order.quantity))[1] < 100 * HOUR
+            can_finish = times[machine].run(start, plant.work(order, allowed[machine], machine))[1] < 100 * HOUR
             if self.rng.random() < 0.4 and can_finish:
                 end, result = None, "ok"
             attempt = Attempt(order=order.name, step=step, machine=machine, start=start, end=end, result=result)
@@ -252,9 +298,23 @@ class _Draft:
         return list(attempts.values())
 
 
-def tiny_risky_plant(seed):
-    """A shop of 2 or 3 orders and at most 4 steps, in which steps can fail, for `best_policy_cost`."""
-    rng = random.Random(seed)
+def tiny_risky_plant(seed, **switches):
+    """A shop of 2 or 3 orders and at most 4 steps, in which steps can fail, for `best_policy_cost`.
+
+    A switch forces one of RISKY_FEATURES on or off.
+    """
+    return _amended(
+        _risky_draft(random.Random(seed)),
+        seed,
+        _switched(_drawn(seed, RISKY_FEATURES), switches),
+        cycles=amendments.with_cycles,
+        efficiency=amendments.with_efficiency,
+        start_within=amendments.with_start_within,
+        overtime=amendments.with_overtime_on_a_holiday,
+    )
+
+
+def _risky_draft(rng):
     machines = [Machine(name="M1"), Machine(name="M2")]
     places = ["M1", "M1", "M2"]
     if rng.random() < 0.3:
