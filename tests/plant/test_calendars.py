@@ -1,10 +1,10 @@
 import math
-from datetime import datetime
+from datetime import date, datetime
 
 import pytest
 
 from scheduler.plant.calendars import OpenTime, open_times
-from scheduler.plant.model import Downtime, Machine, Plant, Settings, Shift
+from scheduler.plant.model import Downtime, Machine, Overtime, Plant, Settings, Shift
 
 HOUR = 3600
 MONDAY = datetime(2027, 3, 1)
@@ -88,3 +88,54 @@ def test_the_earliest_run(ready, work, pausable, span):
 
 def test_working_time_counts_only_open_time():
     assert [TIME.working(*span) for span in [(3, 21), (4, 10), (12, 11)]] == [1 + 3 + 1, 0, 0]
+
+
+def with_overtime(plant, *rows):
+    return plant.replace(overtime=[Overtime(machine=place, start=a * HOUR, end=b * HOUR) for place, a, b in rows])
+
+
+def dated(plant, valid_from=None, valid_to=None):
+    """The first shift, valid on these days of March 2027."""
+    dates = {"valid_from": valid_from and date(2027, 3, valid_from), "valid_to": valid_to and date(2027, 3, valid_to)}
+    return plant.replace(shifts=[plant.shifts[0].model_copy(update=dates), *plant.shifts[1:]])
+
+
+def test_overtime_applies_by_machine_by_group_and_to_all_and_joins_the_shift_that_it_touches():
+    plant = with_overtime(plant_with((WEEKDAYS, 6, 14)), ("M", 14, 16), ("G", 18, 19), (None, 20, 21), ("N", 22, 23))
+    assert open_hours(plant, 48) == [(6, 16), (18, 19), (20, 21), (30, 38)]
+
+
+@pytest.mark.parametrize(
+    ("place", "spans"), [(None, [(0, 2), (3, 5), (8, 10)]), ("M", [(0, 2), (8, 10)]), ("G", [(0, 2), (8, 10)])]
+)
+def test_overtime_beats_only_the_whole_plants_downtime(place, spans):
+    assert open_hours(with_overtime(plant_with(downtime=[(place, 2, 8)]), ("M", 3, 5)), 10) == spans
+
+
+def test_overtime_opens_neither_the_past_nor_a_machine_that_is_not_available():
+    assert open_hours(with_overtime(plant_with((WEEKDAYS, 6, 14)), ("M", -3, 1)), 24) == [(0, 1), (6, 14)]
+    plant = plant_with((WEEKDAYS, 6, 14), available_from=4 * HOUR, available_until=15 * HOUR)
+    assert open_hours(with_overtime(plant, ("M", 0, 20)), 24) == [(4, 15)]
+
+
+def test_a_shift_begins_on_both_of_its_dates_and_may_run_past_the_last():
+    assert open_hours(dated(plant_with((EVERY_DAY, 22, 6)), 2, 3), 168) == [(46, 54), (70, 78)]
+
+
+def test_a_night_shift_that_is_valid_from_the_first_day_has_not_begun_the_night_before():
+    assert open_hours(dated(plant_with((EVERY_DAY, 22, 6)), valid_from=1), 24) == [(22, 24)]
+
+
+def test_a_shift_that_ended_before_the_start_never_opens():
+    assert open_hours(dated(plant_with((EVERY_DAY, 6, 14), start=datetime(2027, 3, 8)), valid_to=5), 500) == []
+
+
+def test_downtime_with_no_end_closes_for_good():
+    plant = plant_with().replace(downtime=[Downtime(machine="G", start=3 * HOUR)])
+    assert open_hours(with_overtime(plant, ("M", 5, 7)), 10_000) == [(0, 3)]
+    assert open_hours(plant, 10, "N") == [(0, 10)]
+
+
+def test_overtime_reopens_a_plant_that_is_down_until_further_notice():
+    plant = with_overtime(plant_with().replace(downtime=[Downtime(start=3 * HOUR)]), ("M", 5, 7))
+    assert open_hours(plant, 10_000) == [(0, 3), (5, 7)]

@@ -6,7 +6,7 @@ import pytest
 
 from scheduler.plant.checker import violations
 from scheduler.plant.model import Plant, Settings, Shift
-from tests.plant.sketch import HOUR, attempt, changeover, down, machine, op, order, settings, step
+from tests.plant.sketch import HOUR, attempt, changeover, down, machine, op, order, overtime, pin, settings, step
 
 SECOND = 1 / HOUR
 ONE_STEP = Plant(orders=[order("a")], routings=[step("a", 1, "M", 2)])
@@ -210,3 +210,115 @@ def test_a_failed_attempt_leaves_its_product_on_the_machine():
 def test_a_max_wait_that_ran_out_before_now_is_dropped(now, rules):
     plant = TWO_STEPS.replace(progress=[attempt("a", 1, "M", 0, 2)], settings=settings(now=now, max_wait=1))
     assert broken(plant, a_from(0), second_step(5)) == rules
+
+
+def test_work_is_divided_by_efficiency_and_a_changeover_is_not():
+    plant = TWO_ORDERS.replace(machines=[machine("M", efficiency=0.8)], changeovers=[changeover("a", "b", 1)])
+    assert broken(plant, a_from(0, 2.5), op("b", 1, "M", 3.5, 4.75)) == []
+    assert broken(plant, a_from(0, 2.5), op("b", 1, "M", 3.5 - SECOND, 4.75 - SECOND)) == ["changeover"]
+    assert broken(plant, a_from(0), op("b", 1, "M", 3.5, 4.75)) == ["work"]
+
+
+def test_work_at_an_odd_efficiency_is_rounded_up():
+    # 7,200 s / 0.7 = 10,285.7 s.
+    plant = ONE_STEP.replace(machines=[machine("M", efficiency=0.7)])
+    assert [broken(plant, a_from(0, seconds * SECOND)) for seconds in (10_285, 10_286)] == [["work"], []]
+
+
+@pytest.mark.parametrize(("quantity", "size", "cycles"), [(8, 4, 2), (9, 4, 3), (1, 4, 1), (0, 4, 0), (2.1, 0.7, 3)])
+def test_a_part_cycle_counts_whole(quantity, size, cycles):
+    routing = step("a", 1, "M", 1, duration_per_unit=0.5, cycle_quantity=size)
+    plant = Plant(orders=[order("a", quantity=quantity)], routings=[routing])
+    assert broken(plant, a_from(0, 1 + 0.5 * cycles)) == []
+    assert broken(plant, a_from(0, 1.5 + 0.5 * cycles)) == ["work"]
+
+
+def test_start_within_holds_back_only_an_order_with_a_due_date_and_no_release():
+    plant = ONE_STEP.replace(orders=[order("a", due=10)], settings=settings(start_within=4))
+    assert broken(plant, a_from(6)) == []
+    assert broken(plant, a_from(6 - SECOND)) == ["release"]
+    for free in (order("a"), order("a", due=10, release=0), order("a", due=3)):
+        assert broken(plant.replace(orders=[free]), a_from(0)) == []
+
+
+def test_work_may_run_in_overtime_but_not_after_a_breakdown_with_no_end():
+    plant = ONE_STEP.replace(downtime=[down(2)], overtime=[overtime(5, 7)])
+    assert broken(plant, a_from(0)) == broken(plant, a_from(5)) == broken(plant, a_from(1, 6)) == []
+    assert broken(plant, a_from(5 + SECOND)) == broken(plant, a_from(1000)) == ["work"]
+
+
+IN_A_GROUP = ONE_STEP.replace(
+    machines=[machine("M", group="G"), machine("N", group="G"), machine("O")],
+    routings=[step("a", 1, "G", 2), step("a", 1, "O", 2)],
+)
+
+
+@pytest.mark.parametrize(("place", "allowed"), [("M", "M"), ("G", "MN"), ("O", "O")])
+def test_a_step_runs_on_its_pinned_machine_or_group(place, allowed):
+    plant = IN_A_GROUP.replace(pins=[pin("a", 1, machine=place)])
+    for name in "MNO":
+        assert broken(plant, a_from(7, on=name)) == ([] if name in allowed else ["pin"])
+
+
+@pytest.mark.parametrize("start", [0, 3])
+def test_a_step_starts_at_the_second_of_its_pin(start):
+    plant = IN_A_GROUP.replace(pins=[pin("a", 1, start=start)], settings=settings(now=start))
+    assert broken(plant, a_from(start, on="O")) == []
+    assert broken(plant, a_from(start + SECOND)) == ["pin"]
+
+
+def test_a_pinned_start_before_now_lapses_and_its_machine_stays():
+    plant = IN_A_GROUP.replace(pins=[pin("a", 1, machine="N", start=3 - SECOND)], settings=settings(now=3))
+    assert broken(plant, a_from(5, on="N")) == []
+    assert broken(plant, a_from(5)) == ["pin"]
+
+
+def test_a_pin_lapses_once_an_attempt_has_begun_even_one_that_failed():
+    plant = IN_A_GROUP.replace(
+        pins=[pin("a", 1, machine="N", start=9)],
+        progress=[attempt("a", 1, "O", 0, 2, "scrapped")],
+        settings=settings(now=2),
+    )
+    assert broken(plant, a_from(2)) == []
+
+
+def test_a_pin_excuses_no_other_rule():
+    assert broken(ONE_STEP.replace(orders=[order("a", release=3)], pins=[pin("a", 1, start=1)]), a_from(1)) == [
+        "release"
+    ]
+
+
+def held_for(max_wait, work=2, **tables):
+    return TWO_STEPS.replace(routings=[step("a", 1, "M", work, max_wait=max_wait), step("a", 2, "N", 1)], **tables)
+
+
+def test_no_pause_is_longer_than_the_steps_max_wait():
+    jobs, closed = (a_from(0, 5), second_step(5)), [down(1, 4, machine="M")]
+    assert broken(held_for(3, downtime=closed), *jobs) == []
+    assert broken(held_for(3 - SECOND, downtime=closed), *jobs) == ["long_pause"]
+    assert broken(TWO_STEPS.replace(downtime=closed, settings=settings(max_wait=0)), *jobs) == ["long_pause"]
+
+
+def test_pauses_do_not_add_up():
+    plant = held_for(1, work=3, downtime=[down(1, 2), down(3, 4)])
+    assert broken(plant, a_from(0, 5), second_step(5)) == []
+
+
+def test_a_last_step_may_pause_for_any_time():
+    assert broken(ONE_STEP.replace(downtime=[down(1, 4)], settings=settings(max_wait=0)), a_from(0, 5)) == []
+
+
+def test_work_that_fits_no_span_of_the_calendar_may_pause_whatever_the_overtime():
+    def mornings(work, **tables):
+        shifts = [Shift(calendar="c", days=tuple(range(7)), opens=a * HOUR, closes=(a + 2) * HOUR) for a in (0, 2)]
+        machines, monday = [machine("M", calendar="c"), machine("N")], Settings(start=datetime(2027, 3, 1))
+        return held_for(1, work, machines=machines, shifts=shifts, settings=monday, **tables)
+
+    assert broken(mornings(4), a_from(1, 25), second_step(25)) == ["long_pause"]
+    for tables in ({}, {"overtime": [overtime(48, 60)]}):
+        assert broken(mornings(4 + SECOND, **tables), a_from(1 + SECOND, 25 + 2 * SECOND), second_step(26)) == []
+
+
+def test_a_pause_in_reported_work_is_a_fact():
+    plant = held_for(1, downtime=[down(1, 4)], progress=[attempt("a", 1, "M", 0, 5)], settings=settings(now=5))
+    assert broken(plant, a_from(0, 5), second_step(5)) == []
