@@ -14,7 +14,7 @@ import typer
 
 from scheduler.planning.options import Options
 from scheduler.planning.result import Plan
-from scheduler.runs import open_run, preload, save_run, seconds_to_save
+from scheduler.runs import preload, read_run, save_run, seconds_to_save
 from scheduler.runs.layout import SUMMARY
 from scheduler.tables import read_plant
 
@@ -35,7 +35,7 @@ FRAMES = """() => {
 
 def plan_for(source: Path, time_limit: float) -> Plan:
     if (source / SUMMARY).exists():
-        return open_run(source)
+        return read_run(source).plan
     from scheduler.planning.planner import plan  # late: a saved run needs no compiler
 
     return plan(read_plant([source]).plant, Options(time_limit=time_limit, workers=1))

@@ -12,8 +12,8 @@ from scheduler.planning.promise import Promise
 from scheduler.planning.result import Plan
 from scheduler.planning.watch import Watch
 from scheduler.plant.model import Plant
-from scheduler.runs import RunError, open_run, save_run
-from scheduler.tables import InputError, InputOptions, read_duration, read_plant, update_plant
+from scheduler.runs import RunError, read_run, save_run
+from scheduler.tables import InputError, InputOptions, Problem, read_duration, read_plant, update_plant
 
 __all__ = [
     "BlockResult",
@@ -45,8 +45,7 @@ def load(path: str | Path, *more: str | Path, now: str | datetime | float | None
     Raises InputError, which lists every problem with its place.
     """
     reading = read_plant([Path(source) for source in (path, *more)], InputOptions(**options), now)
-    for problem in reading.warnings:
-        warnings.warn(str(problem), InputWarning, stacklevel=2)
+    _warn(reading.warnings)
     return reading.plant
 
 
@@ -90,8 +89,7 @@ def reschedule(
         Options(**options),
         update_plant(_a_plan(previous).plant, [Path(path) for path in add], now, reading),
     )
-    for problem in update.warnings:
-        warnings.warn(str(problem), InputWarning, stacklevel=2)
+    _warn(update.warnings)
     frozen_for = read_duration(freeze, update.plant.clock, "freeze")
 
     from scheduler.planning import replanner
@@ -116,6 +114,13 @@ def save(plan: Plan, folder: str | Path | None = None) -> Path:
     return save_run(_a_plan(plan), None if folder is None else Path(folder))
 
 
+def open_run(path: str | Path) -> Plan:
+    """The plan that was saved there. Raises RunError if the folder is no run, is damaged or is too new."""
+    reading = read_run(path)
+    _warn(reading.warnings)
+    return reading.plan
+
+
 def solve_blocks(model: Any, *, blocks: Any, coupling: Any, watch: Watch | None = None, **options: Any) -> BlockResult:
     """Solve a linear Pyomo model by pricing its `coupling` constraints, and load the best solution into its variables.
 
@@ -128,6 +133,11 @@ def solve_blocks(model: Any, *, blocks: Any, coupling: Any, watch: Watch | None 
     from scheduler.planning import blocks as by_blocks  # late: Pyomo is slow to load
 
     return by_blocks.solve_blocks(model, blocks, coupling, chosen, watch)
+
+
+def _warn(problems: tuple[Problem, ...]) -> None:
+    for problem in problems:
+        warnings.warn(str(problem), InputWarning, stacklevel=3)
 
 
 def _a_plan(given: Plan) -> Plan:

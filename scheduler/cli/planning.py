@@ -18,7 +18,7 @@ from scheduler.planning.options import Options
 from scheduler.planning.result import Plan
 from scheduler.planning.watch import Watch
 from scheduler.plant.model import Plant
-from scheduler.runs import open_run, preload, save_run, seconds_to_save
+from scheduler.runs import preload, read_run, save_run, seconds_to_save
 from scheduler.runs.layout import SUMMARY
 from scheduler.tables import Problem, read_duration, read_plant, update_plant
 
@@ -39,7 +39,7 @@ def run_plan(request: Request, sources: list[Path], now: str | None, previous: P
             if value is not None and previous is None:
                 raise refusal(flag, "applies to an earlier plan. Name its run with --previous.")
         reading = read_plant(sources, config.input, now)
-        old = None if previous is None else open_run(previous)
+        old, outdated = (None, ()) if previous is None else read_run(previous)
         frozen_for = read_duration(freeze or 0, reading.plant.clock, "--freeze")
 
         def search(options: Options, watch: Watch) -> Plan:
@@ -52,7 +52,7 @@ def run_plan(request: Request, sources: list[Path], now: str | None, previous: P
 
             return replanner.replan(old, reading.plant, options, watch, frozen_for)
 
-        return Job(reading.plant, reading.warnings, search)
+        return Job(reading.plant, outdated + reading.warnings, search)
 
     return _run(request, read)
 
@@ -65,7 +65,7 @@ def run_reschedule(
     def read(config: Config) -> Job:
         if request.out and request.out.resolve().is_relative_to(run.resolve()):
             raise refusal("--out", f"would change {run}, which rescheduling never does. Name another folder.")
-        old = open_run(run)
+        old, outdated = read_run(run)
         update = update_plant(old.plant, add, now, config.input)
         frozen_for = read_duration(freeze or 0, update.plant.clock, "--freeze")
 
@@ -75,7 +75,7 @@ def run_reschedule(
             reported = None if reported_only else update.reported
             return replanner.reschedule(old, update.plant, reported, options, watch, frozen_for)
 
-        return Job(update.plant, update.warnings, search)
+        return Job(update.plant, outdated + update.warnings, search)
 
     return _run(request, read)
 

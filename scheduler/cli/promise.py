@@ -30,14 +30,16 @@ def promise(
 
     Exit status: 0 done, 2 bad input, 1 a bug.
     """
+    from scheduler.cli.command import warn
     from scheduler.planning.promise import NoPromise
     from scheduler.planning.watch import Watch
     from scheduler.plant.consistency import InconsistentPlant
-    from scheduler.runs import RunError, open_run
+    from scheduler.runs import RunError, read_run
     from scheduler.tables import InputError, update_plant
 
     try:
-        plan = open_run(run)
+        plan, outdated = read_run(run)
+        warn(outdated)
         plant = plan.plant if now is None else update_plant(plan.plant, (), now).plant
 
         from scheduler.planning import promising

@@ -35,14 +35,16 @@ def simulate(
     if not 0 <= duration_spread <= 1:
         raise BadParameter("give a share from 0 to 1, such as 0.2 for 20%.", param_hint="--duration-spread")
 
+    from scheduler.cli.command import warn
     from scheduler.cli.interrupts import stopping_on_signals
     from scheduler.planning import odds as simulation
     from scheduler.plant.consistency import InconsistentPlant
-    from scheduler.runs import RunError, open_run
+    from scheduler.runs import RunError, read_run
 
     stop = threading.Event()
     try:
-        plan = open_run(run)
+        plan, outdated = read_run(run)
+        warn(outdated)
         with stopping_on_signals(stop, b"\nStopping. The odds come from the runs so far.\n"):
             odds = simulation.simulate(plan, runs, seed, duration_spread, stop.is_set)
     except (RunError, simulation.UnusableList, InconsistentPlant) as error:

@@ -58,6 +58,7 @@ class OrderOdds(NamedTuple):
     p90: float
     misses_deadline: float  # probability
     breaks_max_wait: float  # probability
+    misses_pin: float = 0.0  # probability
 
 
 class Loss(NamedTuple):

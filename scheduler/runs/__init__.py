@@ -2,8 +2,8 @@
 
 from scheduler.runs.estimate import seconds_to_save
 from scheduler.runs.layout import RunError
-from scheduler.runs.opening import open_run
+from scheduler.runs.opening import read_run
 from scheduler.runs.placing import RunKeptElsewhere, require_writable
 from scheduler.runs.saving import preload, save_run
 
-__all__ = ["RunError", "RunKeptElsewhere", "open_run", "preload", "require_writable", "save_run", "seconds_to_save"]
+__all__ = ["RunError", "RunKeptElsewhere", "preload", "read_run", "require_writable", "save_run", "seconds_to_save"]

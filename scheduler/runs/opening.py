@@ -7,11 +7,12 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, NamedTuple, TypeVar, cast, get_args
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -22,8 +23,9 @@ from scheduler.plant.checker import Violation, is_known, violations
 from scheduler.plant.clock import Clock
 from scheduler.plant.model import Plant
 from scheduler.plant.schedule import Operation, Schedule, Status
-from scheduler.runs.layout import FORMAT, PLANT, SUMMARY, RunError
-from scheduler.tables import InputError, read_plant
+from scheduler.runs.formats import NEWEST_FORMAT
+from scheduler.runs.layout import PLANT, SUMMARY, RunError
+from scheduler.tables import InputError, Place, Problem, read_plant
 
 Content = TypeVar("Content")
 # What the readers of CSV, JSON and NumPy files raise on a file that is cut short or is something else.
@@ -31,7 +33,12 @@ UNREADABLE = (OSError, ValueError, LookupError, TypeError, EOFError, OverflowErr
 UNREADABLE_FORMATS = (csv.Error, zipfile.BadZipFile, zlib.error, InputError)
 
 
-def open_run(path: Path | str) -> Plan:
+class RunReading(NamedTuple):
+    plan: Plan
+    warnings: tuple[Problem, ...]  # where the rules or the clocks have changed since it was saved
+
+
+def read_run(path: Path | str) -> RunReading:
     """The plan that `save_run` wrote there. Raises RunError if the folder is no run, is damaged or is too new."""
     folder = Path(path)
     if not folder.is_dir():
@@ -64,9 +71,24 @@ def open_run(path: Path | str) -> Plan:
         revision=read("revision.json", _revision) if revised else None,
         **figures,
     )
-    if problem := _contradiction(plan, stated_cost):
+    broken = violations(plant, plan.schedule)
+    if problem := _gap(plan, broken):
         raise _damaged(folder, problem)
-    return plan
+    warnings = []
+    if read("schedule.csv", partial(_has_other_offsets, plant.clock)):
+        # Shifts and bare dates have moved against the saved instants, so the saved bound is that of another plant.
+        plan = replace(plan, violations=tuple(broken), impossible=(), lower_bound=None if broken else 0.0)
+        warnings.append(
+            f"was saved under other clock rules for {plant.clock.timezone}. Its times keep their saved UTC offsets, "
+            "so they may no longer fit the shifts. Reschedule it before the floor follows it."
+        )
+    elif problem := _contradiction(plan, broken, stated_cost):
+        raise _damaged(folder, problem)
+    listed = set(plan.violations)
+    if pauses := [one for one in broken if one.rule == "long_pause" and one not in listed]:
+        others = f" In all, {len(pauses):,} steps pause for too long." * (len(pauses) > 1)
+        warnings.append(f"was planned before max_wait also limited the pauses within a step. {pauses[0]}{others}")
+    return RunReading(plan, tuple(Problem(Place(str(folder)), message) for message in warnings))
 
 
 def _run_meant(path: Path) -> str:
@@ -82,15 +104,26 @@ def _damaged(folder: Path, problem: str) -> RunError:
     return RunError(f"The run in {folder} is damaged: {problem}. Restore it from a copy, or plan again.")
 
 
-def _contradiction(plan: Plan, stated_cost: float) -> str | None:
+def _misfit(violation: Violation) -> str:
+    return f"schedule.csv does not fit its plant ({str(violation).rstrip('.')})"
+
+
+def _contradiction(plan: Plan, broken: list[Violation], stated_cost: float) -> str | None:
     """Checked by meaning, not by checksum, so that a run survives a copy that changes its line ends."""
-    for violation in violations(plan.plant, plan.schedule):
-        if violation.rule == "steps" or not plan.violations:
-            return f"schedule.csv does not fit its plant ({str(violation).rstrip('.')})"
-    if not all(is_known(plan.plant, op) for op in plan.schedule):
-        return "schedule.csv names a machine that its plant does not have"
+    # The first release allowed long pauses, so one of them is no sign of damage.
+    if not plan.violations and (faults := [one for one in broken if one.rule != "long_pause"]):
+        return _misfit(faults[0])
     if not math.isclose(plan.cost, stated_cost, rel_tol=1e-6, abs_tol=1e-3):
         return f"its schedule costs {plan.cost:,.2f}, but {SUMMARY} says {stated_cost:,.2f}"
+    return None
+
+
+def _gap(plan: Plan, broken: list[Violation]) -> str | None:
+    """What the files lack, whatever their times."""
+    if faults := [one for one in broken if one.rule == "steps"]:
+        return _misfit(faults[0])
+    if not all(is_known(plan.plant, op) for op in plan.schedule):
+        return "schedule.csv names a machine that its plant does not have"
     listed = {(line.order, line.step) for line in plan.dispatch}
     if any(op.status == "planned" and (op.order, op.step) not in listed for op in plan.schedule):
         return "dispatch.csv lacks some steps"
@@ -103,12 +136,12 @@ def _summary(path: Path) -> tuple[float, bool, bool, dict[str, Any]]:
     """The stated cost, whether there are odds and changes, and the fields of the plan that the summary holds."""
     summary = json.loads(path.read_bytes())
     version = summary["format"]
-    if isinstance(version, int) and version > FORMAT:
+    if isinstance(version, int) and version > NEWEST_FORMAT:
         raise RunError(
             f"The run in {path.parent} was saved by a newer version of scheduler (format {version}; "
-            f"this version reads format {FORMAT}). Upgrade scheduler to open it."
+            f"this version reads up to format {NEWEST_FORMAT}). Upgrade scheduler to open it."
         )
-    if version != FORMAT:
+    if version not in range(1, NEWEST_FORMAT + 1):
         raise ValueError(f"unknown format {version!r}")
     figures = {
         "lower_bound": _number(summary["lower_bound"]),
@@ -155,6 +188,14 @@ def _schedule(plant: Plant, path: Path) -> Schedule:
         Operation(_text(order), int(step), _text(machine), seconds(start), seconds(end), cast(Status, status))
         for order, step, machine, start, end, status in rows
     )
+
+
+def _has_other_offsets(clock: Clock, path: Path) -> bool:
+    """Whether this computer's time zone data put any of the saved instants at another time of day."""
+    if not (clock.dated and clock.timezone):
+        return False
+    saved = map(datetime.fromisoformat, {cell for row in _rows(path, "start", "end") for cell in row})
+    return any(at.tzinfo and at.utcoffset() != clock.moment(clock.seconds(at)).utcoffset() for at in saved)
 
 
 def _dispatch(clock: Clock, path: Path) -> tuple[DispatchLine, ...]:

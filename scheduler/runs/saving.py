@@ -10,7 +10,8 @@ import numpy as np
 
 from scheduler.planning.frames import ResultTables
 from scheduler.planning.result import CapacityPrices, Odds, Plan
-from scheduler.runs.layout import FORMAT, PLANT, SUMMARY, write_json
+from scheduler.runs.formats import format_for
+from scheduler.runs.layout import PLANT, SUMMARY, write_json
 from scheduler.runs.placing import publish
 from scheduler.tables import write_csv, write_plant
 
@@ -39,7 +40,7 @@ def preload() -> None:
 def summary_of(plan: Plan, seconds: float) -> dict[str, Any]:
     """The contents of summary.json."""
     summary: dict[str, Any] = {
-        "format": FORMAT,
+        "format": format_for(plan.plant),
         "status": plan.status,
         "cost": plan.cost,
         "expected_cost": plan.expected_cost,
@@ -102,4 +103,8 @@ def _write_prices(path: Path, prices: CapacityPrices | None) -> None:
 
 def _write_odds(path: Path, odds: Odds) -> None:
     orders = {name: row._asdict() for name, row in odds.orders.items()}
+    if not any(row.misses_pin for row in odds.orders.values()):
+        # A release that reads only the first format refuses a key that it does not know.
+        for row in orders.values():
+            del row["misses_pin"]
     write_json(path, {**vars(odds), "orders": orders, "losses": [loss._asdict() for loss in odds.losses]})

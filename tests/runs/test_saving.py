@@ -6,9 +6,10 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
+from scheduler import open_run
 from scheduler.planning.result import Plan
 from scheduler.plant.model import Order, Plant, Settings
-from scheduler.runs import RunError, open_run, save_run, seconds_to_save
+from scheduler.runs import RunError, save_run, seconds_to_save
 from tests.report.plans import H, awkward, flow_line, full_workshop, over_a_clock_change, plan_of, route, workshop
 
 CONTRACT_FILES = {
@@ -130,7 +131,7 @@ def test_a_changed_plant_is_noticed(run):
 
 
 def test_a_newer_format_is_named(run):
-    (run / "summary.json").write_text('{"format": 2}')
+    (run / "summary.json").write_text('{"format": 3}')
     with pytest.raises(RunError, match="newer version"):
         open_run(run)
 
