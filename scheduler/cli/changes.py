@@ -36,7 +36,11 @@ def change_rows(plan: Plan, revision: Revision) -> Iterator[tuple[str, str]]:
     yield "Old plan", before
     if frozen := sum(op.status == "frozen" for op in plan.schedule):
         yield "Frozen", counted(frozen, "step")
-    for label, sentences in (("Released", revision.released), ("Restarted", revision.restarted)):
+    for label, sentences in (
+        ("Released", revision.released),
+        ("Restarted", revision.restarted),
+        ("Unpinned", revision.unpinned),
+    ):
         rest = len(sentences) - SENTENCES
         lines = [*sentences[:SENTENCES], *[f"... and {rest:,} more, in the report."] * (rest > 0)]
         yield from ((label * (not number), line) for number, line in enumerate(lines))

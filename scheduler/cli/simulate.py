@@ -72,6 +72,7 @@ def _figures(plan: "Plan", odds: "Odds") -> dict[str, object]:
             "p90": instant(order.p90),
             "misses_deadline": order.misses_deadline,
             "breaks_max_wait": order.breaks_max_wait,
+            "misses_pin": order.misses_pin,
         }
         for name, order in odds.orders.items()
     ]
@@ -99,6 +100,7 @@ def _overview(plan: "Plan", odds: "Odds", spread: float) -> Iterator[str]:
     for rule, chances in (
         ("deadline", {name: order.misses_deadline for name, order in odds.orders.items()}),
         ("max_wait", {name: order.breaks_max_wait for name, order in odds.orders.items()}),
+        ("pin", {name: order.misses_pin for name, order in odds.orders.items()}),
         ("available_until", odds.overruns),
     ):
         if exposed := sorted((name for name in chances if chances[name]), key=lambda name: -chances[name]):

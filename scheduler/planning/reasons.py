@@ -5,7 +5,7 @@ from typing import Literal
 
 from scheduler.plant.clock import Clock
 
-Part = Literal["work", "queue", "changeover", "closed", "hold", "failed", "idle", "past"]
+Part = Literal["work", "queue", "changeover", "closed", "hold", "failed", "idle", "past", "pin"]
 Cause = Literal["overdue", "released", "impossible", "failures"] | Part
 
 PART_WORDS: dict[Part, str] = {
@@ -17,6 +17,7 @@ PART_WORDS: dict[Part, str] = {
     "failed": "failed attempts",
     "idle": "held back",
     "past": "gone before this plan",
+    "pin": "waiting for a pinned start",
 }
 AT_RISK = 0.9  # below this chance of being on time, an order's P90 end is late
 

@@ -50,6 +50,7 @@ class Revision:
     move_cost: float
     released: tuple[str, ...] = ()  # a sentence for each step that the freeze could not keep
     restarted: tuple[str, ...] = ()  # and for each that a breakdown has spoiled
+    unpinned: tuple[str, ...] = ()  # and for each pin that has lapsed
 
     @property
     def moved(self) -> int:

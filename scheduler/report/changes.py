@@ -41,7 +41,8 @@ class ChangeFindings:
         if rise := round(revision.cost_to_others, 6):
             others = "the other orders" if revision.added else "the orders"
             cost += f" Lateness costs {others} {words.number(abs(rise))} {'more' if rise > 0 else 'less'} than before."
-        return [*said, cost, *revision.restarted, *(f"Released from the freeze: {one}" for one in revision.released)]
+        released = (f"Released from the freeze: {one}" for one in revision.released)
+        return [*said, cost, *revision.restarted, *revision.unpinned, *released]
 
     @property
     def slips(self) -> list[Row]:

@@ -12,15 +12,16 @@ from scheduler.report import axis, words
 from scheduler.report.drawing import HATCHED, Drawing, save_pdf, save_png
 from scheduler.report.findings import Findings
 from scheduler.report.fonts import shortened, text_width
-from scheduler.report.palette import CLOSED, INK, LATE, MUTED, RULE, WASTED, ink_on
-from scheduler.report.timeline import Bar, Lane, Timeline, closed_spans
+from scheduler.report.palette import CLOSED, INK, LATE, MUTED, OVERTIME, RULE, STOPPED, WASTED, ink_on
+from scheduler.report.timeline import STOPPED_LABEL, Bar, Lane, Timeline, closed_spans
 
 A4_LANDSCAPE = (842, 595)
 MARGIN, HEADER = 28, 84  # points
 ROWS_PER_PAGE, MOST_PAGES = 32, 60
 LABEL_SIZES = (7, 5.5)  # a bar takes the largest that fits
 PNG_WIDTHS, PNG_TALLEST, PNG_PIXELS = (900, 1500), 2400, 2400
-BACKGROUND, GRID, CHANGEOVERS, JOBS, MARKS = range(5)
+BACKGROUND, EXCEPTIONS, GRID, CHANGEOVERS, JOBS, HALOS, MARKS = range(7)
+PIN = "pin"  # in the legend, in place of a colour
 
 
 def write_png(findings: Findings, path: Path) -> None:
@@ -138,6 +139,9 @@ class _Chart:
         ]
         entries += [("Changeover", HATCHED)] * bool(self.findings.changeover_time)
         entries += [("Closed", CLOSED)] * timeline.ever_closed
+        entries += [(STOPPED_LABEL, STOPPED)] * timeline.has_stoppages
+        entries += [("Overtime", OVERTIME)] * timeline.has_overtime
+        entries += [("Pinned", PIN)] * timeline.has_pins
         entries += [("Failed attempt", WASTED)] * timeline.has_failures
         entries += [("Now", INK)] * bool(timeline.now)
         entries += [(timeline.prefix_note, "")] * bool(timeline.name_prefix and self.label_sizes)
@@ -145,7 +149,10 @@ class _Chart:
         room = (self.right - MARGIN) / len(entries) - 26 if crowded else math.inf
         for name, colour in entries:
             label = shortened(name, 7.5, room)
-            if colour:
+            if colour == PIN:
+                self._pin(x + 2, middle - 4, 9)
+                x += 8
+            elif colour:
                 width = 1 if colour == INK else 12
                 drawing.box(x, middle - 4, width, 8, colour)
                 x += width + 4
@@ -199,10 +206,26 @@ class _Chart:
         drawing, (start, end) = self.drawing, self.period
         for closes, opens in closed_spans(lane.open_time, start, min(end, self.timeline.horizon)):
             drawing.box(self._x(closes), top, (opens - closes) * self.scale, self.row_height, CLOSED, BACKGROUND)
+        stopped = lane.stopped(start, end)
+        for colour, spans in ((STOPPED, stopped), (OVERTIME, lane.overtime.within(start, end))):
+            for first, last in spans:
+                drawing.box(self._x(first), top, (last - first) * self.scale, self.row_height, colour, EXCEPTIONS)
+        if stopped and self.label_sizes:
+            left = self._x(max([stopped[-1][0], *(bar.operation.end for bar in lane.bars[-1:])])) + 4
+            if left + text_width(STOPPED_LABEL, self.label_sizes[0]) < self._x(stopped[-1][1]):
+                drawing.text(STOPPED_LABEL, left, top + self.row_height / 2, self.label_sizes[0])
         for bar in _bars_in(lane, self.period):
             for left, width in self._pieces(lane, bar.changeover_span) if bar.changeover_span else ():
                 drawing.box(left, top + 0.24 * self.row_height, width, 0.52 * self.row_height, HATCHED, CHANGEOVERS)
             self._job(lane, bar, top)
+            if bar.pin and (pieces := self._pieces(lane, (bar.operation.start, bar.operation.end))):
+                self._pin(pieces[0][0], top + 0.04 * self.row_height, 0.82 * self.row_height)
+
+    def _pin(self, x: float, top: float, height: float) -> None:
+        head = min(5, 0.4 * height)
+        self.drawing.box(x - head / 2 - 0.5, top - 0.5, head + 1, head + 1, "#ffffff", HALOS)
+        self.drawing.box(x - head / 2, top, head, head, INK, MARKS)
+        self.drawing.box(x - 0.5, top, 1, height, INK, MARKS)
 
     def _pieces(self, lane: Lane, span: Span) -> list[tuple[float, float]]:
         """(left, width) of each part that runs in this period."""

@@ -24,9 +24,11 @@ CAUSE_WORDS: dict[Cause, str] = {
     "past": "Stood still before this plan",
     "work": "Slow machines",
     "hold": "Required waits",
+    "pin": "Waiting for a pinned start",
 }
 BEYOND_HELP = ("overdue", "released", "impossible")
 NOTABLE_CHANGEOVERS = 0.02  # of the time in use
+STOPPAGES_NAMED = 3
 COST_WORDS = {
     "lateness": "Lateness, weighted",
     "earliness": "Earliness, weighted",
@@ -130,7 +132,7 @@ class Findings:
 
     @property
     def advice(self) -> list[str]:
-        plan, advice = self.plan, []
+        plan, advice = self.plan, self._stoppages()
         if self.bottlenecks:
             advice.append(self._more_time(self.bottlenecks[0]))
         elif plan.cost and (busiest := self.capacity.busiest()):
@@ -139,7 +141,8 @@ class Findings:
         if lost := sum(reason.cause in BEYOND_HELP for reason in self.timeline.tables.reasons.values()):
             advice.append(
                 f"{words.counted(lost, 'late order')} would be late even on an empty floor. "
-                "No change of sequence helps: it takes a new due date, an earlier release or longer opening hours."
+                "No change of sequence helps: it takes a new due date, an earlier release or more open time, "
+                "such as a row in the overtime table."
             )
         if self.changeover_time > NOTABLE_CHANGEOVERS * self.capacity.busy.sum():
             lane = max(self.timeline.machines, key=lambda lane: sum(bar.changeover for bar in lane.bars))
@@ -193,6 +196,7 @@ class Findings:
         for rule, chances in (
             ("missing a deadline", {name: order.misses_deadline for name, order in odds.orders.items()}),
             ("waiting longer than allowed", {name: order.breaks_max_wait for name, order in odds.orders.items()}),
+            ("missing a pin", {name: order.misses_pin for name, order in odds.orders.items()}),
             ("work running past a machine's availability", odds.overruns),
         ):
             if exposed := sorted((name for name in chances if chances[name]), key=lambda name: -chances[name]):
@@ -200,6 +204,17 @@ class Findings:
                 more = f", and {len(exposed) - 8:,} more" if len(exposed) > 8 else ""
                 risks.append(f"Chance of {rule}: {listed}{more}.")
         return risks
+
+    def _stoppages(self) -> list[str]:
+        rows = sorted((row for row in self.plan.plant.downtime if row.end is None), key=lambda row: row.start)
+        said = [
+            f"{row.machine or 'The whole plant'} is down from {words.when(self.clock, row.start)} until further notice"
+            f"{f' ({row.reason})' * bool(row.reason)}."
+            for row in rows[:STOPPAGES_NAMED]
+        ]
+        if rows[STOPPAGES_NAMED:]:
+            said.append(f"In all, {len(rows):,} rows of downtime have no end.")
+        return [" ".join([*said, "Once the end is known, enter it in the downtime table."])] if said else []
 
     def _more_time(self, bottleneck: Bottleneck) -> str:
         return (

@@ -9,21 +9,24 @@ from scheduler.planning.reasons import say_span
 from scheduler.plant.calendars import Span
 from scheduler.report import axis
 from scheduler.report.findings import Findings
-from scheduler.report.palette import CLOSED, INK, MUTED, RULE, WASTED, ink_on
+from scheduler.report.palette import CLOSED, INK, MUTED, OVERTIME, RULE, STOPPED, WASTED, ink_on
 from scheduler.report.sheets import Book, Format, Worksheet
-from scheduler.report.timeline import Lane, Timeline, closed_spans
+from scheduler.report.timeline import STOPPED_LABEL, Lane, Timeline, closed_spans
 
 MOST_COLUMNS, MOST_CELLS = 800, 60_000
 CELLS_PER_JOB = 3  # for a job of typical length, if the limits above allow
 CELL_PIXELS, LETTER_PIXELS = 18, 6.3
 FIRST_ROW = 4
 HATCH = {"pattern": 14, "fg_color": INK, "bg_color": "#ffffff"}
+PINNED = {"left": 5, "left_color": INK}  # a thick line
+IN_OVERTIME = {"top": 5, "top_color": OVERTIME, "bottom": 5, "bottom_color": OVERTIME}
 
 
 class Fill(NamedTuple):
     colour: str  # blank for a changeover
     label: str = ""
     job: int = -1  # tells neighbours of one colour apart
+    pinned: bool = False
 
 
 def write_gantt_sheet(book: Book, findings: Findings) -> None:
@@ -41,7 +44,7 @@ def write_gantt_sheet(book: Book, findings: Findings) -> None:
     sheet.write_string(0, 1, f"{note} {timeline.prefix_note}".strip(), book.format(font_color=MUTED))
     _legend(book, sheet, findings)
     _axis(book, sheet, timeline, edges[:-1])
-    looks: dict[tuple[str, bool], Format] = {}
+    looks: dict[tuple[str, bool, bool, bool], Format] = {}
     for row, lane in enumerate(timeline.lanes, FIRST_ROW):
         book.write_text(sheet, row, 0, lane.label, book.format(valign="vcenter", bottom=1, bottom_color=RULE))
         sheet.set_row(row, 20)
@@ -49,11 +52,12 @@ def write_gantt_sheet(book: Book, findings: Findings) -> None:
         for column, fill in enumerate(cells):
             if fill is None:
                 continue
-            begins = fill.job >= 0 and (column == 0 or cells[column - 1] != fill)
-            if (fill.colour, begins) not in looks:
-                looks[fill.colour, begins] = book.format(**_look(fill.colour, begins))
-            label = _label(cells, column, timeline.name_prefix) if begins else ""
-            book.write_text(sheet, row, column + 1, label, looks[fill.colour, begins])
+            begins = bool(fill.label) and (column == 0 or cells[column - 1] != fill)
+            key = (fill.colour, begins, begins and fill.pinned, lane.overtime.covers(middles[column], middles[column]))
+            if key not in looks:
+                looks[key] = book.format(**_look(*key))
+            label = _label(cells, column, timeline.name_prefix * (fill.job >= 0)) if begins else ""
+            book.write_text(sheet, row, column + 1, label, looks[key])
     sheet.freeze_panes(FIRST_ROW, 1)
     sheet.repeat_rows(2, FIRST_ROW - 1)
     sheet.repeat_columns(0)
@@ -71,12 +75,13 @@ def _cells(timeline: Timeline, lane: Lane, middles: list[float]) -> list[Fill | 
             cells[first:last] = [fill] * (last - first)
 
     paint(closed_spans(lane.open_time, timeline.start, timeline.end), Fill(CLOSED))
+    paint(lane.stopped(timeline.start, math.inf), Fill(STOPPED, STOPPED_LABEL))
+    paint(lane.overtime.spans, Fill(OVERTIME))
     for index, bar in enumerate(lane.bars):
         if bar.changeover_span:
             paint(lane.pieces(*bar.changeover_span), Fill(""))
-        paint(
-            lane.pieces(bar.operation.start, bar.operation.end), Fill(timeline.colour(bar), bar.operation.order, index)
-        )
+        op = bar.operation
+        paint(lane.pieces(op.start, op.end), Fill(timeline.colour(bar), op.order, index, bool(bar.pin)))
     return cells
 
 
@@ -91,22 +96,24 @@ def _label(cells: list[Fill | None], first: int, prefix: str) -> str:
     return ""
 
 
-def _look(colour: str, begins: bool) -> dict[str, Any]:
-    if colour == CLOSED:
-        return {"bg_color": CLOSED}
-    white = {"top": 2, "top_color": "#ffffff", "bottom": 2, "bottom_color": "#ffffff"}
+def _look(colour: str, begins: bool = False, pinned: bool = False, overtime: bool = False) -> dict[str, Any]:
+    if colour in (CLOSED, STOPPED, OVERTIME):
+        return {"bg_color": colour, "font_size": 8, "valign": "vcenter"}
+    rims = IN_OVERTIME if overtime else {"top": 2, "top_color": "#ffffff", "bottom": 2, "bottom_color": "#ffffff"}
     if not colour:
-        return HATCH | white
-    edge = {"left": 1, "left_color": "#ffffff"} if begins else {}
-    return {"bg_color": colour, "font_color": ink_on(colour), "font_size": 8, "valign": "vcenter"} | white | edge
+        return HATCH | rims
+    edge = PINNED if pinned else {"left": 1, "left_color": "#ffffff"} if begins else {}
+    return {"bg_color": colour, "font_color": ink_on(colour), "font_size": 8, "valign": "vcenter"} | rims | edge
 
 
 def _legend(book: Book, sheet: Worksheet, findings: Findings) -> None:
     timeline, column = findings.timeline, 1
     entries = timeline.colouring.legend + [("Changeover", "")] * bool(findings.changeover_time)
     entries += [("Closed", CLOSED)] * timeline.ever_closed + [("Failed attempt", WASTED)] * timeline.has_failures
-    for label, colour in entries:
-        sheet.write_blank(1, column, None, book.format(**_look(colour, begins=False)))
+    entries += [(STOPPED_LABEL, STOPPED)] * timeline.has_stoppages + [("Overtime", OVERTIME)] * timeline.has_overtime
+    swatches = [(label, _look(colour)) for label, colour in entries] + [("Pinned", PINNED)] * timeline.has_pins
+    for label, look in swatches:
+        sheet.write_blank(1, column, None, book.format(**look))
         book.write_text(sheet, 1, column + 1, label, book.format(font_size=9, font_color=MUTED))
         column += 3 + int(len(label) * LETTER_PIXELS / CELL_PIXELS)
 

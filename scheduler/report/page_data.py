@@ -6,9 +6,9 @@ import numpy as np
 
 from scheduler.planning.reasons import PART_WORDS
 from scheduler.plant.calendars import DAY, Span
-from scheduler.report import axis, palette
+from scheduler.report import axis, palette, words
 from scheduler.report.findings import CAUSE_WORDS, Findings
-from scheduler.report.timeline import Timeline, closed_spans
+from scheduler.report.timeline import STOPPED_LABEL, Timeline, closed_spans
 
 STATUSES = ("planned", "frozen", "running", "done", "failed attempt")
 ZONE_REACH = 3660 * DAY  # how far from the plan clock changes are looked up; some orders are "due" in 2099
@@ -21,12 +21,20 @@ def page_data(findings: Findings) -> dict[str, Any]:
     return {
         "clock": _clock(timeline),
         "lanes": [
-            {"label": lane.label, "group": lane.group, "calendar": calendar_index[lane.open_time]}
+            {
+                "label": lane.label,
+                "group": lane.group,
+                "calendar": calendar_index[lane.open_time],
+                "overtime": _flat(lane.overtime.spans),
+                "stopped": _flat(lane.stopped(timeline.start, _beyond_sight(timeline))),
+            }
             for lane in timeline.lanes
         ],
         "closed": [_flat(closed_spans(time, timeline.start, timeline.horizon)) for time in calendars],
         "downtime": _downtime(timeline),
         "bars": _bars(timeline),
+        "pins": _pins(timeline),
+        "stoppedLabel": STOPPED_LABEL,
         "statuses": STATUSES,
         "namePrefix": timeline.name_prefix,
         "prefixNote": timeline.prefix_note,
@@ -41,11 +49,17 @@ def _flat(spans: list[Span]) -> list[int]:
     return [int(edge) for span in spans for edge in span]
 
 
+def _beyond_sight(timeline: Timeline) -> float:
+    """Later than the chart can be dragged to."""
+    return timeline.end + 3 * (timeline.end - timeline.start)
+
+
 def _clock(timeline: Timeline) -> dict[str, Any]:
     clock, odds = timeline.clock, timeline.plan.odds
-    orders = timeline.plan.plant.active_orders.values()
+    plant = timeline.plan.plant
+    orders = plant.active_orders.values()
     instants = [timeline.start, timeline.horizon, *(order.p90 for order in (odds.orders.values() if odds else ()))]
-    instants += [at for order in orders for at in (order.release or 0, order.due, order.deadline) if at is not None]
+    instants += [at for order in orders for at in (plant.release(order), order.due, order.deadline) if at is not None]
     first, last = max(min(instants), -ZONE_REACH), min(max(instants), timeline.horizon + ZONE_REACH)
     return {
         "start": timeline.start,
@@ -65,11 +79,11 @@ def _downtime(timeline: Timeline) -> list[dict[str, Any]]:
                 index for index, lane in enumerate(timeline.machines) if row.machine in (None, lane.machine, lane.group)
             ],
             "start": row.start,
-            "end": timeline.horizon if row.end is None else row.end,
+            "end": row.end,
             "reason": row.reason or "Downtime",
         }
         for row in timeline.plan.plant.downtime
-        if row.until > timeline.start and row.start < timeline.horizon
+        if row.end is None or (row.end > timeline.start and row.start < timeline.horizon)
     ]
 
 
@@ -89,15 +103,22 @@ def _bars(timeline: Timeline) -> dict[str, Any]:
     return {name: [row[index] for row in rows] for index, name in enumerate(names)}
 
 
+def _pins(timeline: Timeline) -> list[tuple[int, str]]:
+    """Each pinned bar's place among the bars, and what its pin decides."""
+    bars = (bar for lane in timeline.lanes for bar in lane.bars)
+    return [(index, words.pinned(timeline.clock, bar.pin)) for index, bar in enumerate(bars) if bar.pin]
+
+
 def _orders(timeline: Timeline) -> dict[str, Any]:
     plan, tables = timeline.plan, timeline.tables
     orders = list(plan.plant.active_orders.values())
     reasons = [tables.reasons.get(order.name) for order in orders]
     columns: dict[str, list[Any]] = {
         key: [getattr(order, key) for order in orders]
-        for key in ("name", "product", "quantity", "weight", "release", "due", "deadline")
+        for key in ("name", "product", "quantity", "weight", "due", "deadline")
     }
     columns |= {
+        "release": [plan.plant.release(order) for order in orders],
         "family": [plan.plant.families.get(order.product, "") for order in orders],
         "end": [plan.ends[order.name] for order in orders],
         "late": [plan.lateness[order.name] for order in orders],
@@ -115,6 +136,7 @@ def _orders(timeline: Timeline) -> dict[str, Any]:
             "p50": [round(row.p50) for row in odds],
             "p90": [round(row.p90) for row in odds],
             "missesDeadline": [row.misses_deadline for row in odds],
+            "missesPin": [row.misses_pin for row in odds],
             "breaksMaxWait": [row.breaks_max_wait for row in odds],
         }
     return {"columns": columns, "extraHeaders": tables.extra_columns}
@@ -126,11 +148,12 @@ def _colours(timeline: Timeline) -> dict[str, Any]:
         name: {"legend": scheme.legend, "ofOrder": [fills.index(colour) for colour in scheme.of_order.values()]}
         for name, scheme in timeline.colourings.items()
     }
+    named = ("ink", "muted", "rule", "closed", "overtime", "stopped", "accent", "late")
     return {
         "fills": fills,
         "inks": [palette.ink_on(fill) for fill in fills],
         "schemes": schemes,
-        **{name: getattr(palette, name.upper()) for name in ("ink", "muted", "rule", "closed", "accent", "late")},
+        **{name: getattr(palette, name.upper()) for name in named},
     }
 
 

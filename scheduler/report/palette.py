@@ -8,6 +8,7 @@ from scheduler.planning.result import Plan
 
 INK, MUTED, RULE, CLOSED, ACCENT = "#1b2530", "#5a6775", "#d9dee4", "#e7eaee", "#0b5f97"
 ON_TIME, RISKY, LATE, WASTED = "#9ccbea", "#f0d060", "#c9530a", "#8b95a1"
+OVERTIME, STOPPED = "#ffdfa8", "#c3c9d1"
 CATEGORIES = ("#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#0072b2", "#f0e442", "#d55e00", "#7a8591")
 PART_COLOURS: dict[Part, str] = {
     "work": "#0072b2",
@@ -18,6 +19,7 @@ PART_COLOURS: dict[Part, str] = {
     "failed": "#d55e00",
     "idle": "#009e73",
     "past": "#5a6775",
+    "pin": "#f0e442",
 }
 
 Scheme = Literal["lateness", "family", "product"]

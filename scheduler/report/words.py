@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from scheduler.planning.reasons import say_span
 from scheduler.plant.clock import Clock
+from scheduler.plant.model import Pin
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -46,6 +47,12 @@ def when(clock: Clock, seconds: float, year: bool = False, closing: bool = False
     if closing and (moment - timedelta(seconds=1)).day != moment.day:
         return f"{day(clock, seconds - 1, year)} 24:00"
     return f"{day(clock, seconds, year)} {moment:%H:%M}"
+
+
+def pinned(clock: Clock, pin: Pin) -> str:
+    """What a pin decides, to follow the word "pinned"."""
+    start = None if pin.start is None else when(clock, pin.start)
+    return f"to {' at '.join(filter(None, (pin.machine, start)))}"
 
 
 def period(clock: Clock, start: float, end: float, year: bool = False) -> str:

@@ -110,6 +110,9 @@ def _orders(book: Book, timeline: Timeline) -> None:
     plan, tables, clock = timeline.plan, timeline.tables, timeline.clock
     columns = [Column("Order"), Column("Product"), Column("Quantity", "number"), Column("Weight", "number")]
     has_deadlines = any(order.deadline is not None for order in plan.plant.active_orders.values())
+    # Only start_within gives releases that the planner cannot look up in the input.
+    has_releases = plan.plant.settings.start_within is not None
+    columns += [Column("Release", "instant")] * has_releases
     columns += [Column("Due", "due"), *[Column("Deadline", "due")] * has_deadlines]
     columns += [Column("End", "instant"), Column(f"Late by ({clock.time_unit})", "number")]
     if plan.odds:
@@ -121,7 +124,12 @@ def _orders(book: Book, timeline: Timeline) -> None:
         order = plan.plant.active_orders[name]
         if lateness or (order.deadline is not None and plan.ends[name] > order.deadline):
             late.add(len(rows))
-        dates = (due, *[tables.instant(order.deadline)] * has_deadlines, end)
+        dates = (
+            *[tables.instant(plan.plant.release(order))] * has_releases,
+            due,
+            *[tables.instant(order.deadline)] * has_deadlines,
+            end,
+        )
         start = (name, order.product, order.quantity, order.weight, *dates, _shown(lateness))
         rows.append((*start, *([chance] if plan.odds else []), *rest, reason))
     book.write_table(book.sheet("Orders"), columns, rows, late)
@@ -134,7 +142,11 @@ def _operations(book: Book, timeline: Timeline) -> None:
     kinds: dict[str, Kind] = {"step": "number", "start": instant, "end": instant, "changeover": "duration"}
     columns = [Column(name.capitalize(), kinds.get(name, "text")) for name in table.header]
     late = {index for index, row in enumerate(table.rows) if lateness[row[0]]}
-    book.write_table(book.sheet("Operations"), columns, table.rows, late)
+    rows = table.rows
+    if pins := {key: words.pinned(timeline.clock, pin) for key, pin in timeline.plan.plant.live_pins.items()}:
+        columns.append(Column("Pinned"))
+        rows = [(*row, pins.get(row[:2])) for row in rows]
+    book.write_table(book.sheet("Operations"), columns, rows, late)
 
 
 def _machine_list(book: Book, timeline: Timeline, name: str, lanes: list[Lane]) -> None:
@@ -148,6 +160,7 @@ def _machine_list(book: Book, timeline: Timeline, name: str, lanes: list[Lane]) 
         for bar in bars:
             op, order = bar.operation, plan.plant.active_orders[bar.operation.order]
             marks = ["late"] * bool(plan.lateness[op.order]) + [op.status] * (op.status != "planned")
+            marks += ["pinned"] * bool(bar.pin) + ["overtime"] * bool(lane.overtime.working(op.start, op.end))
             if plan.lateness[op.order]:
                 late.add(len(rows))
             job = (op.machine, op.order, order.product, op.step, order.quantity, _shown(bar.changeover / unit) or None)

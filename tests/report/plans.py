@@ -1,13 +1,14 @@
 """Small plans built by hand, for the tests of everything that is written about a plan."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 
 from scheduler.planning.frames import ResultTables
 from scheduler.planning.result import CapacityPrices, DispatchLine, Loss, Odds, OrderOdds, Plan, Sample
+from scheduler.planning.revision import Revision
 from scheduler.plant.checker import violations
-from scheduler.plant.model import Changeover, Machine, Order, Plant, Routing, Settings, Shift
+from scheduler.plant.model import Changeover, Downtime, Machine, Order, Overtime, Pin, Plant, Routing, Settings, Shift
 from scheduler.plant.schedule import Operation
 from scheduler.report.findings import Findings
 from scheduler.report.timeline import Timeline
@@ -88,6 +89,42 @@ def full_workshop():
         seed=7,
         stopped_by="stall",
     )
+
+
+def unusual_week(**fields):
+    """Open 06:00 to 14:00 from Monday, and the mill has a late shift on Monday alone. Hours from the start:
+
+    Saw     A 0-2   B 6-10, pinned to 6, the last 2 h in overtime, which lasts until 12
+    Mill    A 2-6, at half speed          B 10-14 in the late shift, pinned to the mills
+    Spare   C 2-4, released at 2 by start_within      down from 5 until further notice
+    """
+    monday = date(2027, 3, 1)
+    late = Shift(calendar="long", days=(0, 1), opens=14 * H, closes=22 * H, valid_from=monday, valid_to=monday)
+    plant = Plant(
+        orders=(Order(name="A", due=8 * H), Order(name="B", due=12 * H, release=0), Order(name="C", due=22 * H)),
+        routings=route("A", ("Saw", 2), ("Mills", 2)) + route("B", ("Saw", 4), ("Mills", 2)) + route("C", ("Spare", 2)),
+        machines=(
+            Machine(name="Saw", calendar="day"),
+            Machine(name="Mill", group="Mills", calendar="long", efficiency=0.5),
+            Machine(name="Spare", calendar="day"),
+        ),
+        shifts=(DAY_SHIFT, DAY_SHIFT.model_copy(update={"calendar": "long"}), late),
+        overtime=(Overtime(machine="Saw", start=7 * H, end=12 * H),),
+        downtime=(Downtime(machine="Spare", start=5 * H, reason="Spindle"),),
+        pins=(Pin(order="B", step=1, start=6 * H), Pin(order="B", step=2, machine="Mills")),
+        settings=Settings(start=MONDAY, timezone="Europe/Berlin", start_within=20 * H),
+    )
+    jobs = [("A", 1, "Saw", 0, 2), ("A", 2, "Mill", 2, 6), ("B", 1, "Saw", 6, 10), ("B", 2, "Mill", 10, 14)]
+    return plan_of(plant, *jobs, ("C", 1, "Spare", 2, 4), **fields)
+
+
+def unusual_revision():
+    """The unusual week, where B may miss its pin and an earlier pin has lapsed."""
+    orders = {name: OrderOdds(1.0, 4 * H, 4 * H, 4 * H, 0.0, 0.0, 0.25 * (name == "B")) for name in "ABC"}
+    revision = Revision(
+        (), (), (), (), 2.0, 0.0, 0.0, unpinned=("Order A, step 1 was pinned to a start that has passed.",)
+    )
+    return unusual_week(odds=Odds(100, 3.0, 0.1, orders, (), {}), revision=revision)
 
 
 def awkward():

@@ -4,7 +4,16 @@ from scheduler.planning.result import Sample
 from scheduler.plant.model import Order, Plant
 from scheduler.report import axis, words
 from scheduler.report.search_chart import search_chart
-from tests.report.plans import H, findings_of, full_workshop, over_a_clock_change, plan_of, route, workshop
+from tests.report.plans import (
+    H,
+    findings_of,
+    full_workshop,
+    over_a_clock_change,
+    plan_of,
+    route,
+    unusual_week,
+    workshop,
+)
 
 
 def figures(plan):
@@ -91,3 +100,10 @@ def test_the_search_chart_skips_missing_figures():
 
 def test_a_search_with_nothing_but_zeros_gets_no_chart():
     assert search_chart([Sample(seconds, 0, None, None, None, 0.0, None) for seconds in (0.1, 0.2)]) is None
+
+
+def test_load_counts_overtime_slow_machines_dated_shifts_and_breakdowns():
+    # Of the plan's 14 h, the saw is open for 8 + 4, the mill for 8 + 6, and the spare for 5. The mill's 4 h take 8.
+    capacity = findings_of(unusual_week()).capacity
+    assert (capacity.open.sum(axis=1) / H).tolist() == pytest.approx([12, 14, 5])
+    assert (capacity.busy.sum(axis=1) / H).tolist() == pytest.approx([6, 8, 2])

@@ -6,6 +6,7 @@ import pytest
 
 from scheduler.plant.model import Order, Plant
 from scheduler.report.page import write_page
+from scheduler.report.palette import STOPPED
 from tests.report.plans import (
     AWKWARD,
     H,
@@ -16,6 +17,7 @@ from tests.report.plans import (
     over_a_clock_change,
     plan_of,
     route,
+    unusual_revision,
     workshop,
 )
 
@@ -207,3 +209,47 @@ def test_a_phone_needs_no_sideways_scrolling(show):
     page = show(full_workshop())
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_pins_overtime_and_a_breakdown_have_their_tips(show):
+    page = show(unusual_revision())
+    for row, hour, texts in [
+        (0, 7, ["Pinnedto Mon 1 Mar 12:00", "In overtime2 h"]),
+        (1, 11, ["Pinnedto Mills"]),
+        (0, 11, ["Overtime", "Mon 1 Mar 14:00 to 18:00"]),
+        (2, 13.9, ["Spindle", "Mon 1 Mar 11:00 until further notice"]),
+    ]:
+        page.mouse.move(*point_at(page, row, hour))
+        for text in texts:
+            expect(page.locator("#tip")).to_contain_text(text)
+    page.mouse.move(*point_at(page, 0, 1))
+    expect(page.locator("#tip")).not_to_contain_text("Pinned")
+    expect(page.locator("#next")).to_contain_text("late pinned")
+
+
+def test_the_legend_names_only_what_the_plant_has(show):
+    entries = ("Pinned", "Overtime", "Down until further notice")
+    for plan, shown in ((unusual_revision(), entries), (workshop(), ())):
+        legend = show(plan).locator("#chart-legend").inner_text()
+        assert tuple(entry for entry in entries if entry in legend) == shown
+
+
+def test_a_breakdown_with_no_end_reaches_the_edge_however_far_the_chart_is_dragged(show):
+    page = show(unusual_revision())
+    pixel = """() => {
+        gantt.show(1e9, 2e9);
+        gantt.paint();
+        const y = (AXIS_HEIGHT + 2.2 * gantt.rowHeight) * gantt.canvas.height / gantt.frame.clientHeight;
+        return [...gantt.canvas.getContext("2d").getImageData(gantt.canvas.width - 3, y, 1, 1).data.slice(0, 3)];
+    }"""
+    assert bytes(page.evaluate(pixel)).hex() == STOPPED[1:]
+
+
+def test_an_orders_path_has_its_release_its_pins_and_the_chance_of_missing_them(show):
+    page = show(unusual_revision())
+    page.mouse.click(*point_at(page, 0, 7))
+    expect(page.locator("#path")).to_contain_text("Chance of missing a pin25%")
+    expect(page.locator("#path")).to_contain_text("Saw (pinned)")
+    page.locator("#next button", has_text="C").click()
+    expect(page.locator("#path")).to_contain_text("ReleaseMon 1 Mar 08:00")
+    expect(page.locator("#changes")).to_contain_text("pinned to a start that has passed")

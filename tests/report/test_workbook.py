@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from scheduler.plant.model import Machine, Order, Plant, Settings
-from scheduler.report.palette import CLOSED, LATE, ON_TIME
+from scheduler.report.palette import CLOSED, LATE, ON_TIME, OVERTIME, STOPPED
 from scheduler.report.workbook import write_workbook
 from tests.report.plans import (
     AWKWARD,
@@ -16,6 +16,7 @@ from tests.report.plans import (
     over_a_clock_change,
     plan_of,
     route,
+    unusual_revision,
     workshop,
 )
 
@@ -116,3 +117,37 @@ def test_a_missed_deadline_is_shown_and_shaded(book_of):
     sheet = book_of(plan_of(plant, ("A", 1, "Saw", 0, 2), ("B", 1, "Saw", 2, 4)))["Orders"]
     assert [(cell.value, colour(cell) is not None) for cell in sheet["F"][1:]] == [(1, True), (None, False)]
     assert sheet["F1"].value == "Deadline"
+
+
+def test_rows_show_pins_overtime_and_the_release_from_start_within(book_of):
+    book = book_of(unusual_revision())
+    assert [row[-1] for row in book["Operations"].values] == [
+        "Pinned",
+        None,
+        None,
+        "to Mon 1 Mar 12:00",
+        "to Mills",
+        None,
+    ]
+    assert [row[-1] for row in book["Saw"].values] == ["Note", None, "late, pinned, overtime"]
+    start = datetime(2027, 3, 1, 6)
+    assert [row[4] for row in book["Orders"].values] == ["Release", start, start, datetime(2027, 3, 1, 8)]
+    said = " ".join(str(row[0]) for row in book["Summary"].values)
+    for words in ("missing a pin: B 25%", "a start that has passed", "Mon 1 Mar 11:00 until further notice (Spindle)"):
+        assert words in said
+
+
+def test_the_gantt_sheet_shows_pins_overtime_and_a_breakdown(book_of):
+    sheet = book_of(unusual_revision())["Gantt"]
+    saw, _, spare = (row[1:] for row in sheet.iter_rows(min_row=5))
+    per_hour = [colour(cell) for cell in saw].count(ON_TIME) // 2
+
+    def hours(cells):
+        return cells[0].column - 2, cells[-1].column - 1
+
+    assert [cell.column - 2 for cell in saw if cell.border.left.style == "thick"] == [6 * per_hour]
+    assert hours([cell for cell in saw if cell.border.top.style == "thick"]) == (8 * per_hour, 10 * per_hour)
+    assert hours([cell for cell in saw if colour(cell) == OVERTIME]) == (10 * per_hour, 12 * per_hour)
+    assert hours([cell for cell in spare if colour(cell) == STOPPED]) == (5 * per_hour, 14 * per_hour)
+    assert spare[5 * per_hour].value == "Down until further notice"
+    assert {"Pinned", "Overtime"} <= {cell.value for cell in sheet[2]}

@@ -7,10 +7,10 @@ import pytest
 
 from scheduler.runs import save_run
 from scheduler.tables import read_schedule
-from tests.report.plans import awkward, over_a_clock_change, workshop
+from tests.report.plans import awkward, over_a_clock_change, unusual_week, workshop
 
 
-@pytest.mark.parametrize("build", [workshop, awkward, over_a_clock_change])
+@pytest.mark.parametrize("build", [workshop, awkward, over_a_clock_change, unusual_week])
 def test_an_untouched_workbook_gives_back_the_schedule(build, tmp_path):
     plan = build()
     reading = read_schedule(save_run(plan, tmp_path / "run") / "schedule.xlsx", plan.plant)

@@ -53,11 +53,22 @@ class GanttPainter {
     const { context } = this;
     this.shown.forEach((row, index) => {
       const y = this.y(this.first + index);
-      context.fillStyle = this.colours.closed;
-      eachSpan(row.closed, this.start, this.end, (start, end) => this.fillSpan(start, end, y, this.rowHeight));
+      for (const kind of ["closed", "stopped", "overtime"]) {
+        context.fillStyle = this.colours[kind];
+        eachSpan(row[kind], this.start, this.end, (start, end) => this.fillSpan(start, end, y, this.rowHeight));
+      }
+      if (row.stopped.length) this.paintStoppage(row, y);
     });
     context.fillStyle = "#1b253012";
     for (const tick of ticks) context.fillRect(Math.round(this.x(tick.at)), 0, 1, this.y(this.rows.length));
+  }
+
+  paintStoppage(row, y) {
+    const { context, model } = this;
+    const left = this.x(Math.max(this.start, row.stopped.at(-2), row.bars.at(-1)?.end ?? -Infinity)) + 6;
+    Object.assign(context, { font: font(11, 500), fillStyle: this.colours.ink });
+    const fits = left + context.measureText(model.stoppedLabel).width < this.width;
+    if (fits) context.fillText(model.stoppedLabel, left, y + this.rowHeight / 2 + 0.5);
   }
 
   paintRow(row, y) {
@@ -80,6 +91,8 @@ class GanttPainter {
       }
       this.paintBar(bar, y);
     }
+    // After all the bars, or a short one's neighbour would cover its pin.
+    for (const bar of row.bars) if (bar.pin) this.paintPin(bar, y);
     if (row.order && row.order.due !== null) this.paintDueMark(row.order, y);
   }
 
@@ -126,6 +139,17 @@ class GanttPainter {
       const spare = room - this.context.measureText(label).width;
       if (spare >= 2) return this.context.fillText(label, x + Math.min(4, (spare - 1) / 2), y);
     }
+  }
+
+  paintPin(bar, y) {
+    const { context } = this;
+    const x = this.x(bar.start);
+    Object.assign(context, { globalAlpha: 1, fillStyle: this.colours.ink, strokeStyle: "#fff", lineWidth: 1 });
+    context.fillRect(x, y, 1.5, this.barHeight);
+    context.beginPath();
+    context.arc(x + 0.75, y + 1.5, this.inset > 2 ? 4.5 : 3.5, 0, 2 * Math.PI);
+    context.fill();
+    context.stroke();
   }
 
   paintDueMark(order, y) {

@@ -102,12 +102,16 @@ class Gantt {
   }
 
   legend() {
-    const { colours, bars, closed } = this.model;
+    const { colours, bars, closed, lanes, pins, stoppedLabel } = this.model;
+    const shows = (spans) => !this.byOrder && lanes.some((lane) => lane[spans].length);
     const named = colours.schemes[this.scheme].legend.map(([label, colour]) => legendEntry(label, colour));
     return [
       ...(named.length ? named : [element("span", {}, `One colour per ${this.scheme}; colours repeat`)]),
       !this.byOrder && bars.some((bar) => bar.changeover) && legendEntry("Changeover", null, "hatched"),
       closed.some((spans) => spans.length) && legendEntry("Closed", colours.closed),
+      shows("stopped") && legendEntry(stoppedLabel, colours.stopped),
+      shows("overtime") && legendEntry("Overtime", colours.overtime),
+      pins.length && legendEntry("Pinned", null, "pin"),
       bars.some((bar) => bar.wasted) && legendEntry("Failed attempt", colours.fills[0]),
       bars.some((bar) => bar.status !== "planned") && legendEntry("Done, running or frozen", null, "line"),
       legendEntry("Now (when planned)", null, "upright"),
@@ -194,9 +198,12 @@ class Gantt {
     const { row, at, bar, changing } = this.under(event);
     this.canvas.style.cursor = bar ? "pointer" : "";
     if (bar) {
+      const overtime = spannedTime(bar.lane.overtime, bar.start, bar.end);
       return showTip(event, `${bar.order.name}, step ${bar.step}`, [
         ["Machine", bar.lane.label],
         ["Runs", clock.period(bar.start, bar.end)],
+        ["In overtime", overtime && clock.span(overtime)],
+        ["Pinned", bar.pin],
         ["Changeover before", bar.changeover && clock.span(bar.changeover)],
         ["Status", bar.status !== "planned" && bar.status],
         ...orderFacts(this.model, bar.order),
@@ -208,8 +215,15 @@ class Gantt {
         ["When", clock.period(changing.changeoverStart, changing.changeoverEnd)],
       ]);
     }
-    const stop = downtime.find((down) => down.start <= at && at < down.end && down.lanes.includes(lanes.indexOf(row)));
-    if (stop) return showTip(event, stop.reason, [["Closed", clock.period(stop.start, stop.end)]]);
+    // Overtime comes first, since it beats the whole plant's downtime.
+    const extra = row?.overtime.findIndex((edge) => edge > at) ?? -1;
+    if (extra % 2 === 1) return showTip(event, "Overtime", [["Open", clock.period(row.overtime[extra - 1], row.overtime[extra])]]);
+    const stops = downtime.filter((down) => down.start <= at && at < (down.end ?? Infinity) && down.lanes.includes(lanes.indexOf(row)));
+    const stop = stops.find((down) => down.end === null) ?? stops[0];
+    if (stop) {
+      const period = stop.end === null ? `${clock.when(stop.start)} until further notice` : clock.period(stop.start, stop.end);
+      return showTip(event, stop.reason, [["Closed", period]]);
+    }
     if (row && at === undefined) return showTip(event, row.label, row.order ? orderFacts(this.model, row.order) : []);
     hideTip();
   }

@@ -30,6 +30,12 @@ function commonSpans(first, second) {
   return common;
 }
 
+function spannedTime(edges, start, end) {
+  let total = 0;
+  eachSpan(edges, start, end, (from, until) => (total += until - from));
+  return total;
+}
+
 function buildModel(data) {
   const orders = records(data.orders.columns);
   const lanes = data.lanes.map((lane) => ({
@@ -51,12 +57,13 @@ function buildModel(data) {
     bar.order.bars.push(bar);
     bar.lane.bars.push(bar);
   }
+  for (const [index, pin] of data.pins) bars[index].pin = pin;
   for (const order of orders) order.bars.sort((a, b) => a.start - b.start || a.step - b.step);
   const machines = lanes.slice(0, data.load.open.length);
   const calendars = [...new Set(machines.map((lane) => lane.closed))];
   const allClosed = calendars.length ? calendars.reduce(commonSpans) : [];
   const orderRows = orders
-    .map((order) => ({ label: order.name, group: "", bars: order.bars, closed: allClosed, order }))
+    .map((order) => ({ label: order.name, group: "", bars: order.bars, closed: allClosed, overtime: [], stopped: [], order }))
     .sort((a, b) => a.bars[0].start - b.bars[0].start || a.order.end - b.order.end);
   return {
     ...data,

@@ -13,11 +13,13 @@ function showPath(model, order, close) {
     ["P50 end", model.hasOdds && clock.when(order.p50)],
     ["P90 end", model.hasOdds && clock.when(order.p90)],
     ["Chance of missing the deadline", order.missesDeadline && sayPercent(order.missesDeadline)],
+    ["Chance of missing a pin", order.missesPin && sayPercent(order.missesPin)],
     ["Chance of waiting too long", order.breaksMaxWait && sayPercent(order.breaksMaxWait)],
   ]);
   const header = element("tr", {}, element("th", {}, "Step"), element("th", {}, "Machine and time"));
   const steps = order.bars.map((bar) => {
-    const status = bar.status === "planned" ? "" : ` (${bar.status})`;
+    const notes = [bar.status !== "planned" && bar.status, bar.pin && "pinned"].filter(Boolean);
+    const status = notes.length ? ` (${notes.join(", ")})` : "";
     const time = element("div", { className: "muted" }, clock.period(bar.start, bar.end));
     return element("tr", {}, element("td", { className: "name" }, String(bar.step)), element("td", {}, bar.lane.label + status, time));
   });
