@@ -2,11 +2,12 @@ import csv
 import json
 import shutil
 from dataclasses import fields, replace
+from datetime import datetime
 
 import numpy as np
 import pytest
 
-from scheduler import open_run
+from scheduler import InputWarning, open_run
 from scheduler.planning.result import Plan
 from scheduler.plant.model import Order, Plant, Settings
 from scheduler.runs import RunError, save_run, seconds_to_save
@@ -149,3 +150,19 @@ def test_a_folder_that_is_not_there(tmp_path):
 
 def test_larger_plants_reserve_more_time():
     assert 0 < seconds_to_save(workshop().plant) < seconds_to_save(flow_line(100, 5).plant)
+
+
+def test_a_run_opens_by_its_saved_offsets_once_its_zone_has_other_rules(run, tmp_path):
+    # As if Berlin had given up its winter time since. The plan then starts an hour sooner, at 06:00+02:00.
+    settings = run / "plant" / "settings.csv"
+    settings.write_text(settings.read_text("utf-8").replace("Europe/Berlin", "Africa/Cairo"), "utf-8")
+    with pytest.warns(InputWarning, match="saved under other clock rules"):
+        plan = open_run(run)
+    saved = [datetime.fromisoformat(row["start"]) for row in rows(run / "schedule.csv")]
+    assert [plan.plant.clock.moment(op.start) for op in plan.schedule] == saved
+    # B's second step now starts at 14:00, when the shift is over.
+    assert ([(one.rule, one.order, one.step) for one in plan.violations], plan.lower_bound) == (
+        [("work", "B", 2)],
+        None,
+    )
+    assert open_run(save_run(plan, tmp_path / "again")).schedule == plan.schedule
