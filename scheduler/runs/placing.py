@@ -18,7 +18,8 @@ from scheduler.runs.layout import SUMMARY, RunError, foreign_entries, open_docum
 DEFAULT_PARENT = Path("reports")
 DRAFT_PREFIX = ".unfinished-run-"
 ABANDONED_AFTER = 86400  # seconds; no live run takes this long to write its files
-ATTEMPTS = 20
+# Seconds between attempts, 4 in all. On Windows a folder cannot move while a virus scanner reads a file in it.
+PAUSES = (0.02,) * 10 + (0.2,) * 19
 
 
 class RunKeptElsewhere(RunError):
@@ -31,6 +32,10 @@ class RunKeptElsewhere(RunError):
 
 class _Blocked(Exception):
     """The target may not be replaced just now."""
+
+
+class _Stranded(Exception):
+    """The whole draft can be neither moved nor copied."""
 
 
 def require_writable(out: Path | None) -> None:
@@ -67,6 +72,11 @@ def publish(write: Callable[[Path], None], out: Path | None) -> Path:
         except _Blocked as blocked:
             raise RunKeptElsewhere(str(blocked), _move_to_dated(draft, f"{target.name}-")) from None
         return shown
+    except _Stranded as stranded:
+        assert draft is not None
+        kept, draft = draft, None
+        cure = "Rename its hidden folder today, or it will be cleared away."
+        raise RunKeptElsewhere(f"Could not save the plan in {shown}: {stranded}. {cure}", kept) from None
     except OSError as error:
         message = f"Could not save the plan in {shown}: {_cause(error)}. Any earlier run there is unchanged."
         raise RunError(message) from error
@@ -104,7 +114,7 @@ def _new_draft(home: Path) -> Path:
 
 def _replace(draft: Path, target: Path, shown: Path) -> None:
     """Afterwards the draft's path holds the earlier run, or nothing."""
-    for attempts_left in reversed(range(ATTEMPTS)):
+    for pause in (*PAUSES, None):
         try:
             if problem := _objection(target, shown):
                 raise _Blocked(problem)
@@ -119,8 +129,8 @@ def _replace(draft: Path, target: Path, shown: Path) -> None:
             return
         except OSError as error:
             # Another run, or a virus scanner, may have the target for a moment.
-            if attempts_left:
-                time.sleep(0.02)
+            if pause is not None:
+                time.sleep(pause)
             elif isinstance(error, PermissionError):
                 hint = "Is schedule.xlsx still open in Excel? Close every file of that folder first."
                 raise _Blocked(f"{shown} is in use or protected, and could not be replaced. {hint}") from error
@@ -179,11 +189,32 @@ def _move_to_dated(draft: Path, prefix: str) -> Path:
         target = draft.with_name(stem if number == 1 else f"{stem}-{number}")
         try:
             if not target.exists():
-                return draft.rename(target)
+                return _move_or_copy(draft, target)
         except OSError as error:
             if error.errno not in (errno.EEXIST, errno.ENOTEMPTY):
                 raise
     raise AssertionError("count() never ends")
+
+
+def _move_or_copy(draft: Path, target: Path) -> Path:
+    for pause in PAUSES:
+        with suppress(PermissionError):
+            return draft.rename(target)
+        time.sleep(pause)
+    try:
+        target.mkdir()
+    except FileExistsError:
+        raise
+    except OSError as error:
+        raise _Stranded(_cause(error)) from error
+    try:
+        shutil.copytree(draft, target, ignore=shutil.ignore_patterns(SUMMARY), dirs_exist_ok=True)
+        _flush(target)
+        shutil.copy(draft / SUMMARY, target)
+    except OSError as error:
+        _discard(target)
+        raise _Stranded(_cause(error)) from error
+    return target
 
 
 def _flush(draft: Path) -> None:

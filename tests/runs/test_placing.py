@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -30,6 +31,11 @@ def mark_of(folder):
 
 def names(folder):
     return sorted(path.name for path in folder.iterdir())
+
+
+@pytest.fixture(autouse=True)
+def short_patience(monkeypatch):
+    monkeypatch.setattr(placing, "PAUSES", placing.PAUSES[:10])
 
 
 @pytest.fixture
@@ -117,7 +123,7 @@ def test_a_refused_move_as_on_windows_harms_nothing(earlier, any_swap, monkeypat
         return rename(source, destination)
 
     monkeypatch.setattr(placing, "_exchange", lambda *folders: False)
-    monkeypatch.setattr(placing, "ATTEMPTS", 2)
+    monkeypatch.setattr(placing, "PAUSES", (0,))
     monkeypatch.setattr(Path, "rename", guarded)
     with pytest.raises(RunKeptElsewhere, match="open in Excel") as caught:
         publish(writer("new"), earlier)
@@ -153,3 +159,38 @@ def test_runs_at_once_leave_one_whole_run(tmp_path):
         list(pool.map(lambda mark: publish(writer(mark), tmp_path / "run"), marks))
     assert mark_of(tmp_path / "run") in marks
     assert names(tmp_path) == ["run"]
+
+
+@pytest.fixture
+def scanner(monkeypatch, tmp_path):
+    """As on Windows, where a folder cannot be renamed while a file in it is read. It lets go after so many tries."""
+    monkeypatch.chdir(tmp_path)
+    rename, tries = Path.rename, count()
+
+    def hold(refusals):
+        def held(path, target):
+            if next(tries) < refusals:
+                raise PermissionError(errno.EACCES, "Access is denied")
+            return rename(path, target)
+
+        monkeypatch.setattr(Path, "rename", held)
+
+    return hold
+
+
+@pytest.mark.parametrize("refusals", [3, 1000])
+def test_a_draft_that_a_scanner_holds_is_moved_later_or_copied(scanner, refusals):
+    scanner(refusals)
+    run = publish(writer("new"), None)
+    assert (mark_of(run), names(run.parent)) == ("new", [run.name])
+
+
+def test_a_whole_draft_that_cannot_be_copied_either_is_kept_and_named(scanner, monkeypatch):
+    def full(*paths):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    scanner(1000)
+    monkeypatch.setattr("shutil.copy", full)
+    with pytest.raises(RunKeptElsewhere, match="the disk is full") as kept:
+        publish(writer("new"), None)
+    assert (mark_of(kept.value.path), names(Path("reports"))) == ("new", [kept.value.path.name])
