@@ -95,7 +95,7 @@ def test_bad_input_exits_2_and_writes_nothing(saved, arguments, said):
 @pytest.mark.parametrize(
     ("name", "harm", "said"),
     [
-        ("summary.json", lambda data: data.replace(b'"format": 1', b'"format": 2'), "newer version"),
+        ("summary.json", lambda data: data.replace(b'"format": 1', b'"format": 3'), "newer version"),
         ("schedule.csv", lambda data: data[:-20], "is damaged"),
         ("prices.npz", lambda data: data[:100], "is damaged"),
     ],
