@@ -12,8 +12,8 @@ import typer
 
 from benchmarks.outputs import plan_for
 from scheduler.planning.results.plan import Plan
-from scheduler.solve.stochastic.odds import read_lines
 from scheduler.planning.simulating import simulate
+from scheduler.solve.stochastic.odds import read_lines
 from scheduler.solve.stochastic.shop import Shop
 from scheduler.solve.stochastic.simulator import Simulator, new_scenarios
 

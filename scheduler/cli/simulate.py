@@ -36,17 +36,20 @@ def simulate(
     if not 0 <= duration_spread <= 1:
         raise BadParameter("give a share from 0 to 1, such as 0.2 for 20%.", param_hint="--duration-spread")
 
+    from scheduler.cli.command import warn
     from scheduler.cli.interrupts import stopping_on_signals
-    from scheduler.plant.consistency import InconsistentPlant
-    from scheduler.runs import RunError, open_run
     from scheduler.planning import simulating as simulation
+    from scheduler.plant.consistency import InconsistentPlant
+    from scheduler.plant.dispatch import UnusableList
+    from scheduler.runs import RunError, read_run
 
     stop = threading.Event()
     try:
-        plan = open_run(run)
+        plan, outdated = read_run(run)
+        warn(outdated)
         with stopping_on_signals(stop, b"\nStopping. The odds come from the runs so far.\n"):
             odds = simulation.simulate(plan, runs, seed, duration_spread, stop.is_set)
-    except (RunError, simulation.UnusableList, InconsistentPlant) as error:
+    except (RunError, UnusableList, InconsistentPlant) as error:
         refuse(error, as_json)
     if as_json:
         print_json({"seed": seed, "duration_spread": duration_spread} | _figures(plan, odds))
@@ -71,6 +74,7 @@ def _figures(plan: "Plan", odds: "Odds") -> dict[str, object]:
             "p90": instant(order.p90),
             "misses_deadline": order.misses_deadline,
             "breaks_max_wait": order.breaks_max_wait,
+            "misses_pin": order.misses_pin,
         }
         for name, order in odds.orders.items()
     ]
@@ -98,6 +102,7 @@ def _overview(plan: "Plan", odds: "Odds", spread: float) -> Iterator[str]:
     for rule, chances in (
         ("deadline", {name: order.misses_deadline for name, order in odds.orders.items()}),
         ("max_wait", {name: order.breaks_max_wait for name, order in odds.orders.items()}),
+        ("pin", {name: order.misses_pin for name, order in odds.orders.items()}),
         ("available_until", odds.overruns),
     ):
         if exposed := sorted((name for name in chances if chances[name]), key=lambda name: -chances[name]):

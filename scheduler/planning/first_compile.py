@@ -9,10 +9,10 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from pathlib import Path
 from typing import Any
 
-import numba
 from numba.core import event
 
 from scheduler.compiling import cache_root
+from scheduler.compiling.cache import fingerprint
 from scheduler.runtime.watch import Watch
 
 NOTICE = "Compiling the solver for this computer. This happens once, and takes up to a minute."
@@ -89,6 +89,7 @@ def _stamp() -> Path | None:
     """A file that exists once the code as it stands has been compiled."""
     if not (root := cache_root()):
         return None
+    # Numba's cache also goes by each file's place and time.
     sources = sorted((str(path), path.stat().st_mtime) for path in (PACKAGE / "solve").rglob("*.py"))
-    facts = (sources, sys.version, numba.__version__, numba.config.BOUNDSCHECK)
+    facts = (sources, sys.version, fingerprint(PACKAGE / "solve" / "__init__.py"))
     return root / f"ready-{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}"

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.facts import PlanFacts
 from scheduler.planning.results.revision import Revision
 from scheduler.plant.cost import lateness
 from scheduler.report import words
@@ -18,7 +18,7 @@ class Row(NamedTuple):
 
 
 class ChangeFindings:
-    def __init__(self, plan: Plan, revision: Revision) -> None:
+    def __init__(self, plan: PlanFacts, revision: Revision) -> None:
         self._plan, self._revision, self._clock = plan, revision, plan.plant.clock
         self._index = {name: index for index, name in enumerate(plan.plant.active_orders)}
 
@@ -41,7 +41,8 @@ class ChangeFindings:
         if rise := round(revision.cost_to_others, 6):
             others = "the other orders" if revision.added else "the orders"
             cost += f" Lateness costs {others} {words.number(abs(rise))} {'more' if rise > 0 else 'less'} than before."
-        return [*said, cost, *revision.restarted, *(f"Released from the freeze: {one}" for one in revision.released)]
+        released = (f"Released from the freeze: {one}" for one in revision.released)
+        return [*said, cost, *revision.restarted, *revision.unpinned, *released]
 
     @property
     def slips(self) -> list[Row]:

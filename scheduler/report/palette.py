@@ -4,10 +4,11 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from scheduler.planning.explain.reasons import AT_RISK, Part
-from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.facts import PlanFacts
 
 INK, MUTED, RULE, CLOSED, ACCENT = "#1b2530", "#5a6775", "#d9dee4", "#e7eaee", "#0b5f97"
 ON_TIME, RISKY, LATE, WASTED = "#9ccbea", "#f0d060", "#c9530a", "#8b95a1"
+OVERTIME, STOPPED = "#ffdfa8", "#c3c9d1"
 CATEGORIES = ("#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#0072b2", "#f0e442", "#d55e00", "#7a8591")
 PART_COLOURS: dict[Part, str] = {
     "work": "#0072b2",
@@ -18,6 +19,7 @@ PART_COLOURS: dict[Part, str] = {
     "failed": "#d55e00",
     "idle": "#009e73",
     "past": "#5a6775",
+    "pin": "#f0e442",
 }
 
 Scheme = Literal["lateness", "family", "product"]
@@ -28,7 +30,7 @@ class Colouring(NamedTuple):
     of_order: dict[str, str]
 
 
-def colourings(plan: Plan) -> dict[Scheme, Colouring]:
+def colourings(plan: PlanFacts) -> dict[Scheme, Colouring]:
     """The schemes that mean something for this plan, the most telling first."""
     orders, families = plan.plant.active_orders, plan.plant.families
     schemes: dict[Scheme, Colouring] = {}
@@ -44,7 +46,7 @@ def colourings(plan: Plan) -> dict[Scheme, Colouring]:
     return schemes | lateness if used == {ON_TIME} else lateness | schemes
 
 
-def is_at_risk(plan: Plan, order: str) -> bool:
+def is_at_risk(plan: PlanFacts, order: str) -> bool:
     """On time in the timetable, but not surely enough once steps fail."""
     return plan.odds is not None and not plan.lateness[order] and plan.odds.orders[order].on_time < AT_RISK
 

@@ -12,7 +12,8 @@ from scheduler.planning.results.plan import Plan
 from scheduler.planning.results.tables import ResultTables
 from scheduler.plant.odds import Odds
 from scheduler.plant.prices import CapacityPrices
-from scheduler.runs.layout import FORMAT, PLANT, SUMMARY, write_json
+from scheduler.runs.formats import format_for
+from scheduler.runs.layout import PLANT, SUMMARY, write_json
 from scheduler.runs.placing import publish
 from scheduler.tables import write_csv, write_plant
 
@@ -41,7 +42,7 @@ def preload() -> None:
 def summary_of(plan: Plan, seconds: float) -> dict[str, Any]:
     """The contents of summary.json."""
     summary: dict[str, Any] = {
-        "format": FORMAT,
+        "format": format_for(plan.plant),
         "status": plan.status,
         "cost": plan.cost,
         "expected_cost": plan.expected_cost,
@@ -104,4 +105,8 @@ def _write_prices(path: Path, prices: CapacityPrices | None) -> None:
 
 def _write_odds(path: Path, odds: Odds) -> None:
     orders = {name: row._asdict() for name, row in odds.orders.items()}
+    if not any(row.misses_pin for row in odds.orders.values()):
+        # A release that reads only the first format refuses a key that it does not know.
+        for row in orders.values():
+            del row["misses_pin"]
     write_json(path, {**vars(odds), "orders": orders, "losses": [loss._asdict() for loss in odds.losses]})

@@ -1,7 +1,7 @@
 """The whole model as an LP or MPS file."""
 
 import os
-import tempfile
+import uuid
 from pathlib import Path
 
 from scheduler.plant.clock import UNIT_SECONDS
@@ -25,12 +25,16 @@ def export(plant: Plant, path: Path) -> str:
             "so the model would have no solution. Let it pause, or lengthen a shift."
         )
     facts = facts_of(compiled)
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".export-") as folder:
-        model, draft = build(facts), Path(folder, "model" + path.suffix.lower())
+    draft = path.with_name(f".{uuid.uuid4().hex}{path.suffix.lower()}")
+    draft.touch()  # not by `tempfile`, which on Windows tries a protected folder two billion times
+    try:
+        model = build(facts)
         if draft.suffix == ".lp":
             model.write(str(draft), io_options={"labeler": file_label})
         else:  # in the oldest dialect, which every reader knows
             model.write(str(draft), io_options={"labeler": file_label, "skip_objective_sense": True}, int_marker=True)
         os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
     size = f"{model.nvariables():,} variables and {model.nconstraints():,} constraints"
     return f"{size}, with times in {UNIT_NAMES[facts.unit]}"

@@ -84,9 +84,10 @@ def _lower_latest(p: Problem, order: Record) -> bool:
         operation, latest = p.operations[number], -NEVER
         limit, index = operation.last_end, operation.arcs_out
         while index >= 0:
-            if (after := p.operations[p.arcs[index].after].latest) < NEVER:
-                limit = min(limit, after - p.arcs[index].least)
-            index = p.arcs[index].next_out
+            arc = p.arcs[index]
+            if p.operations[arc.after].latest < NEVER:
+                limit = min(limit, p.operations[arc.after].latest - arc.least)
+            index = arc.next_out
         following = p.operations[operation.next].latest if operation.next >= 0 else NEVER
         for option in p.options[operation.options_from : operation.options_to]:
             own = min(limit, following - option.min_wait if following < NEVER else NEVER)

@@ -3,7 +3,6 @@
 Several sweeps run in one call, because workers that return to Python often wait for each other there.
 """
 
-
 from scheduler.compiling import inline, kernel
 from scheduler.solve.model.problem import Floats, Ints, Problem, Record, Records, record
 from scheduler.solve.model.random_numbers import below, uniform
