@@ -19,4 +19,4 @@ def pytest_configure(config):
 @pytest.fixture
 def short_calendars(monkeypatch):
     """Where steps can fail, shifts are spelled out for ten years, which takes longer than a tiny plant's planning."""
-    monkeypatch.setattr("scheduler.solve.calendar_tables.FAR", 100 * 86400)
+    monkeypatch.setattr("scheduler.plant.horizon.FAR", 100 * 86400)

@@ -32,9 +32,16 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A function that only kernels call."""
-    return numba.njit(function, no_cpython_wrapper=True, **_SHARED)
+    return _once(numba.njit(function, no_cpython_wrapper=True, **_SHARED))
 
 
 def inline(function: Function) -> Function:
     """A function that only kernels call, and too hot to pay for passing its tuples of arrays."""
-    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_SHARED)
+    return _once(numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_SHARED))
+
+
+def _once(compiled: Any) -> Any:
+    """Numba would compile the function anew for each constant that some caller passes to it."""
+    if template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda given, named: template(tuple(map(numba.types.unliteral, given)), named)
+    return compiled

@@ -11,7 +11,6 @@ from scheduler.plant.checker import violations
 from scheduler.plant.cost import cost_of
 from scheduler.solve.compile import compile_plant
 from scheduler.solve.construct.repair import Repairer
-from scheduler.solve.improve.tie_breaking import break_ties
 from scheduler.solve.relax.jobs.decomposition import JobDecomposition
 from scheduler.solve.relax.jobs.grid import make_grid
 from scheduler.solve.schedule.empty_floor import EmptyFloor
@@ -52,7 +51,7 @@ def test_job_prices_prove_nothing_false_on_any_grid(solved, seed, monkeypatch):
     p = compile_plant(plant).problem
     if best is None or not len(p.operations):
         return
-    monkeypatch.setattr("scheduler.solve.grid.FEWEST_SLOTS", (3, 7, 60)[seed % 3])
+    monkeypatch.setattr("scheduler.solve.relax.jobs.grid.FEWEST_SLOTS", (3, 7, 60)[seed % 3])
     grid = make_grid(p, p.orders["release"].min() + (5 + seed % 23) * HOUR, cells=1)
     coordinator = Coordinator(JobDecomposition(p, grid, math.inf, EmptyFloor.of(p).makespan), best.cost + 10)
     for _ in range(30):
@@ -67,7 +66,7 @@ def test_the_kernels_and_the_plain_checker_agree_on_any_timetable(seed):
     p = compiled.problem
     if not len(p.operations):
         return
-    timetable = break_ties(p, Repairer(p).repair(np.random.default_rng(seed).random(len(p.operations))), search=False)
+    timetable = Repairer(p).repair(np.random.default_rng(seed).random(len(p.operations)))
     schedule = compiled.schedule(timetable)
     broken = violations(plant, schedule)
     if timetable.excess or compiled.oversized:

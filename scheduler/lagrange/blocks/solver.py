@@ -68,6 +68,12 @@ class Solver:
         interrupts.subscribe(look_in)
         try:
             highs.run()
+            if highs.getModelStatus() == Status.kInfeasible and whole_numbers:
+                # This will be shown as a proof, and HiGHS's presolve has been wrong about models with a big M.
+                highs.setOptionValue("presolve", "off")
+                highs.clearSolver()
+                highs.run()
+                highs.setOptionValue("presolve", "choose")
         finally:
             interrupts.unsubscribe(look_in)
         if highs.getModelStatus() == Status.kUnboundedOrInfeasible:

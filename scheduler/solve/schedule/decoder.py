@@ -128,7 +128,8 @@ def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: 
             return
         if number > first and retries > 0 and not nodes[number - 1].pinned:
             previous = nodes[number - 1]
-            if (least_end := node.start - p.options[previous.option].max_wait) > previous.end:
+            least_end = node.start - p.options[previous.option].max_wait
+            if least_end > previous.end:
                 if not node.pinned:
                     unlink(nodes, number)
                 unlink(nodes, number - 1)

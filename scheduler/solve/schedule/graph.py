@@ -157,7 +157,8 @@ def reorder(p: Problem, g: Graph) -> bool:
     for place in range(low, high + 1):
         number, depth = g.old_sequence[place], 0
         while g.position[number] < 0:
-            if (needs := _unsorted_before(p, g, number)) >= 0:
+            needs = _unsorted_before(p, g, number)
+            if needs >= 0:
                 if g.position[needs] == on_stack:
                     return False
                 g.position[number], g.stack[depth] = on_stack, number

@@ -46,7 +46,8 @@ def _wanted_end(p: Problem, operation: Record, makespan: int) -> int:
 @inline
 def _cap(nodes: Records, times: Ints, number: int, last_start: int) -> bool:
     """Keep an operation from being put off beyond this start. True if it had been."""
-    if too_late := times[START, number] > max(last_start, nodes[number].start):
+    too_late = times[START, number] > max(last_start, nodes[number].start)
+    if too_late:
         times[CAP, number] = last_start
     return too_late
 
@@ -67,7 +68,8 @@ def _shift_late(p: Problem, nodes: Records, sequence: NDArray[np.int32], times: 
                 # Going by the end of a run from the cap would overshoot where the cap lies in closed time.
                 opened = fit_backward(p, option.calendar, cap + 1, min(1, option.work), NEVER)
                 limit = min(limit, fit_forward(p, option.calendar, min(opened, cap), option.work, NEVER)[1])
-            if (latest := latest_start(p, option, limit)) > start:
+            latest = latest_start(p, option, limit)
+            if latest > start:
                 start, end = run(p, option, latest)
         times[START, number], times[END, number] = start, end
         if operation.next >= 0:

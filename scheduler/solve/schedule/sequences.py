@@ -102,6 +102,8 @@ def unplaced_before(p: Problem, placed_to: Ints, number: int) -> int:
 @inline
 def first_needed(p: Problem, placed_to: Ints, number: int) -> int:
     """The operation itself, or one that it waits for: the first whose order's next step can be placed."""
-    while (before := unplaced_before(p, placed_to, placed_to[p.operations[number].order])) >= 0:
+    while True:
+        before = unplaced_before(p, placed_to, placed_to[p.operations[number].order])
+        if before < 0:
+            return number
         number = before
-    return number

@@ -112,8 +112,9 @@ def readiness(p: Problem, nodes: Records, number: int, choice: int) -> Ready:
             at, cause, driver = nodes[arc.before].end + arc.least, ARC_BEFORE, arc.before
         index = arc.next_in
     held, why = operation.first_start, TIME_WINDOW
-    if node.least_end > 0 and (start := latest_start(p, p.options[choice], node.least_end - 1) + 1) > held:
-        held, why = start, HOLD_TIME
+    if node.least_end > 0:
+        reaching = latest_start(p, p.options[choice], node.least_end - 1) + 1
+        held, why = max(held, reaching), HOLD_TIME if reaching > held else why
     if node.stays and choice == operation.old_option and operation.old_start > held:
         held, why = operation.old_start, OLD_START
     return Ready(held, why, -1, held) if held > at else Ready(at, cause, driver, held)

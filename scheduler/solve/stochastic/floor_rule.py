@@ -110,7 +110,8 @@ def _note_breaches(p: Problem, f: Floor, number: int, choice: int, start: int, e
     status, part, waited = f.machines[option.machine], f.parts[operation.order], 0
     if end - start - option.work > f.max_pause[choice]:
         waited = fit_forward(p, option.calendar, start, option.work, f.max_pause[choice])[0] - start
-    if (waited := waited + max(0, start - part.expires)) > 0:
+    waited = waited + max(0, start - part.expires)
+    if waited > 0:
         part.waited_too_long, tally.overwaited = True, tally.overwaited + waited
     if end > status.until:
         status.overran, tally.overrun = True, tally.overrun + end - status.until

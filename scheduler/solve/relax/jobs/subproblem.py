@@ -173,7 +173,8 @@ def _take(p: Problem, g: Grid, tariff: Tariff, j: Jobs, job: Record, table: int,
 
 @inline
 def _arrive(j: Jobs, k: int, ready: float, chance: float) -> None:
-    if (slot := max(int(ready + FUZZ), j.window[k, 0])) < j.window[k, 1]:
+    slot = max(int(ready + FUZZ), j.window[k, 0])
+    if slot < j.window[k, 1]:
         j.mass[k, slot] += chance
 
 
