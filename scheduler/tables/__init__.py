@@ -8,7 +8,7 @@ from scheduler.tables.options import InputOptions
 from scheduler.tables.problems import InputError, Place, Problem
 from scheduler.tables.reading import Reading, read_plant
 from scheduler.tables.schedules import ScheduleReading, read_plant_and_schedule, read_schedule
-from scheduler.tables.updating import Update, read_duration, update_plant
+from scheduler.tables.updating.update import Update, read_duration, update_plant
 from scheduler.tables.writing import write_csv, write_plant
 
 __all__ = [

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from scheduler.assignment.instance import Instance
-from scheduler.tables.grids import FileRefused
+from scheduler.tables.files.grids import FileRefused
+from scheduler.tables.files.text import decode
 from scheduler.tables.problems import InputError, Place, Problem
-from scheduler.tables.text_files import decode
 
 LARGEST = 10**9
 FORMAT = "The file should hold whole numbers: agents m, jobs n, m × n costs, m × n uses, and m capacities."

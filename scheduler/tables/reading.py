@@ -9,24 +9,24 @@ from os import PathLike
 from pathlib import Path
 
 from scheduler.plant.model import Plant
-from scheduler.tables.blocks import SheetReading
-from scheduler.tables.building import build_plant, check_plant
-from scheduler.tables.cells import CellReader, Instant
-from scheduler.tables.conventions import Conventions, settle_conventions
-from scheduler.tables.doubts import assumed_units, doubts, late_start
-from scheduler.tables.flat import split_flat, with_variants
-from scheduler.tables.headers import Field
-from scheduler.tables.hopeless import MISSED_DEADLINE
-from scheduler.tables.layout import Layout, lay_out
-from scheduler.tables.names import resolve_names
-from scheduler.tables.numbers import BadValue, DecimalMark
+from scheduler.tables.building.earliest_ends import MISSED_DEADLINE
+from scheduler.tables.building.flat import split_flat, with_variants
+from scheduler.tables.building.names import resolve_names
+from scheduler.tables.building.plant import build_plant, check_plant
+from scheduler.tables.building.plausibility import assumed_units, doubts, late_start
+from scheduler.tables.building.timeline import wall_clock
+from scheduler.tables.files.sources import load_grids, source_name
+from scheduler.tables.layout.blocks import SheetReading
+from scheduler.tables.layout.sheets import Layout, lay_out
 from scheduler.tables.options import InputOptions
+from scheduler.tables.parsing.headers import Field
+from scheduler.tables.parsing.numbers import BadValue, DecimalMark
 from scheduler.tables.problems import MOST_ALIKE, Findings, InputError, Place, Problem, condensed
-from scheduler.tables.records import Records
+from scheduler.tables.records.cell_reader import CellReader, Instant
+from scheduler.tables.records.conventions import Conventions, settle_conventions
+from scheduler.tables.records.conversion import read_records
+from scheduler.tables.records.record import Records
 from scheduler.tables.schema import SETTING_NAMES
-from scheduler.tables.sources import load_grids, source_name
-from scheduler.tables.timeline import wall_clock
-from scheduler.tables.values import read_records
 
 
 @dataclass(frozen=True)

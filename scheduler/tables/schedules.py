@@ -15,22 +15,22 @@ from scheduler.plant.model import NO_MACHINE, Plant
 from scheduler.plant.schedule import Operation, Schedule, Status
 from scheduler.plant.suggesting import Suggester
 from scheduler.tables import limits
-from scheduler.tables.blocks import SheetReading, filled_lines
-from scheduler.tables.columns import table_blocks
-from scheduler.tables.completing import require_filled
-from scheduler.tables.conventions import settle_conventions
-from scheduler.tables.grids import Grid
-from scheduler.tables.headers import squashed
-from scheduler.tables.names import Names
+from scheduler.tables.building.names import Names
+from scheduler.tables.building.timeline import Timeline, as_moment, clock_change
+from scheduler.tables.files.grids import Grid
+from scheduler.tables.files.sources import load_grids, source_name
+from scheduler.tables.layout.blocks import SheetReading, filled_lines
+from scheduler.tables.layout.columns import table_blocks
+from scheduler.tables.layout.recognition import Heading, find_heading
 from scheduler.tables.options import InputOptions
+from scheduler.tables.parsing.headers import squashed
 from scheduler.tables.problems import Findings, InputError, Place, Problem, condensed
 from scheduler.tables.reading import Reading, read_plant
-from scheduler.tables.recognition import Heading, find_heading
-from scheduler.tables.records import Record
+from scheduler.tables.records.blank_cells import require_filled
+from scheduler.tables.records.conventions import settle_conventions
+from scheduler.tables.records.conversion import block_records
+from scheduler.tables.records.record import Record
 from scheduler.tables.schema import SCHEDULE
-from scheduler.tables.sources import load_grids, source_name
-from scheduler.tables.timeline import Timeline, as_moment, clock_change
-from scheduler.tables.values import block_records
 
 MOST_TRIALS = 60  # of the checker, to place operations in a repeated hour
 

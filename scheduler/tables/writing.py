@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 from scheduler.plant.model import Plant
-from scheduler.tables.headers import OWN, claims
+from scheduler.tables.parsing.headers import OWN, claims
 from scheduler.tables.schema import ORDERS
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

@@ -1,0 +1,1 @@
+"""From records to a checked Plant, with warnings about what looks wrong."""

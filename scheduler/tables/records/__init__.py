@@ -1,0 +1,1 @@
+"""From blocks to records: typed values that remember their cells."""

@@ -1,0 +1,37 @@
+"""Rows with their values read but nothing yet checked across rows. A blank cell has no entry, and no default."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from scheduler.tables.layout.blocks import Block
+from scheduler.tables.problems import Place
+
+
+@dataclass(slots=True, eq=False)
+class Record:
+    """Durations are in seconds, and instants are `cells.Instant`s."""
+
+    block: Block
+    row: int
+    values: dict[str, Any]
+    unreadable: frozenset[str] = frozenset()  # columns whose fault is already among the errors
+
+    def place(self, column: str | None = None) -> Place:
+        if found := self.block.fields.get(column or ""):
+            return self.block.grid.place(self.row, found.position)
+        if column in self.block.fixed:
+            return self.block.fixed[column][1]
+        return self.block.grid.place(self.row)
+
+    def changed(self, **values: Any) -> "Record":
+        return Record(self.block, self.row, self.values | values, self.unreadable)
+
+
+@dataclass
+class Records:
+    tables: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
+    settings: dict[str, Record] = field(default_factory=dict)  # the row that gives each setting
+
+    def setting(self, name: str, default: Any = None) -> Any:
+        return self.settings[name].values.get(name, default) if name in self.settings else default

@@ -1,0 +1,1 @@
+"""Tables that are added to the plant of a run."""
