@@ -98,7 +98,8 @@ def _overview(plant: Plant) -> str:
     clock = plant.clock
     start = f" from {clock.say_instant(0)} {clock.timezone or ''}".rstrip() if clock.dated else ""
     left_out = f" ({counted(cancelled, 'cancelled order')} left out)" if cancelled else ""
-    return f"{sizes}{left_out}. Times are in {clock.time_unit}{start}."
+    pinned = f", {counted(len(plant.live_pins), 'pinned step')}" if plant.live_pins else ""
+    return f"{sizes}{left_out}{pinned}. Times are in {clock.time_unit}{start}."
 
 
 def _listed(title: str, problems: tuple[Problem, ...]) -> list[str]:

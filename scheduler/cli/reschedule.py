@@ -15,7 +15,7 @@ def reschedule(
     now: Annotated[str, Option(metavar="TIME", help='Such as "2027-03-24 14:00", or "now" for this minute.')],
     add: Annotated[
         list[Path] | None,
-        Option(metavar="TABLES", help="New or changed orders, downtime, progress or other rows. May be repeated."),
+        Option(metavar="TABLES", help="Orders, downtime, pins or other rows to add, change or remove. Repeatable."),
     ] = None,
     reported_only: Annotated[
         bool, Option("--reported-only", help="Do not assume that the floor followed RUN: only progress counts.")

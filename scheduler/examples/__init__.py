@@ -29,9 +29,9 @@ def write_example(kind: str, path: Path, empty: bool = False) -> None:
         if is_workbook:
             path.write_bytes(workbook_bytes(kind, None if empty else EXAMPLES[kind]()))
         elif empty:
-            for name, sheet in FORM.items():
-                write_csv(path / f"{name}.csv", list(sheet.notes), [])
+            for table, notes in FORM.items():
+                write_csv(path / f"{table.name}.csv", list(notes), [], for_excel=True)
         else:
-            write_plant(EXAMPLES[kind](), path)
+            write_plant(EXAMPLES[kind](), path, for_excel=True)
     except OSError as error:
         raise refusal(f"cannot be written: {error.strerror}.") from None

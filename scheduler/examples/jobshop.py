@@ -91,7 +91,7 @@ def job_shop() -> Plant:
                 name=f"WO-{number}",
                 product=part,
                 quantity=pieces,
-                release=march(CASTINGS_ARRIVE, 10) if PARTS[part][0] == "Cast iron" and due > 7 else 0,
+                release=march(CASTINGS_ARRIVE, 10) if PARTS[part][0] == "Cast iron" and due > 7 else None,
                 due=march(due, 24),
                 weight=weight,
                 extra={"customer": customer},

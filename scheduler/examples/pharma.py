@@ -58,7 +58,7 @@ def _active(product: str) -> str:
 def _orders() -> Iterator[Order]:
     batches = (line for line in DEMAND for _ in range(line[1]))
     for number, (product, _, due, weight, market) in enumerate(batches, 1):
-        release = march(API_RELEASED[product], 12) if product in API_RELEASED else 0
+        release = march(API_RELEASED[product], 12) if product in API_RELEASED else None
         yield Order(
             name=f"B27-{number:03}",
             product=product,

@@ -7,27 +7,19 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from scheduler.examples.form import FORM, HOW_TO, INTRODUCTIONS, SETTINGS, TITLES
+from scheduler.examples.form import FORM, HOW_TO, INTRODUCTIONS, TITLES
 from scheduler.plant.model import Plant
-from scheduler.tables.schema import SETTING_NAMES, TABLES
-from scheduler.tables.writing import Record, plant_tables
+from scheduler.tables.schema import SETTING_NAMES, SETTINGS, Column, Table
+from scheduler.tables.writing import Cells, plant_tables
 
 LAST_ROW = 5000  # that has drop-down lists
-PRODUCTS, MACHINES = f"=products!$A$2:$A${LAST_ROW}", f"=machines!$A$2:$A${LAST_ROW}"
-CHOICES: dict[tuple[str, str], str | list[str]] = {
-    ("orders", "product"): PRODUCTS,
+Choices = str | list[str]
+LISTED = {subject: f"={subject}s!$A$2:$A${LAST_ROW}" for subject in ("order", "product", "machine", "calendar")}
+CLOSED_LISTS = {"flag": ["yes", "no"], "result": ["ok", "scrapped", "rework"]}
+OPEN_LISTS: dict[tuple[str, str], Choices] = {
     ("orders", "status"): ["cancelled"],
-    ("routings", "product"): PRODUCTS,
-    ("routings", "machine"): MACHINES,
-    ("routings", "pausable"): ["yes", "no"],
-    ("machines", "calendar"): f"=calendars!$A$2:$A${LAST_ROW}",
-    ("machines", "initial_product"): PRODUCTS,
-    ("changeovers", "machine"): MACHINES,
+    ("routings", "product"): LISTED["product"],
     ("calendars", "days"): ["Mon-Fri", "Mon-Sat", "Mon-Sun", "Sat", "Sun"],
-    ("downtime", "machine"): MACHINES,
-    ("progress", "order"): f"=orders!$A$2:$A${LAST_ROW}",
-    ("progress", "machine"): MACHINES,
-    ("progress", "result"): ["ok", "scrapped", "rework"],
 }
 STYLES: dict[str, dict[str, object]] = {
     "plain": {},
@@ -39,7 +31,8 @@ STYLES: dict[str, dict[str, object]] = {
     "optional": {"bold": True, "bg_color": "#DDE6F0"},
     "name": {"num_format": "@"},  # or Excel turns 00417 into 417, and 3-4 into a date
     "rate": {"num_format": "0.0%"},
-    "day": {"num_format": "yyyy-mm-dd"},
+    "factor": {"num_format": "0%"},
+    "date": {"num_format": "yyyy-mm-dd"},
     "moment": {"num_format": "yyyy-mm-dd hh:mm"},
     "clock": {"num_format": "hh:mm"},
 }
@@ -47,21 +40,26 @@ STYLES: dict[str, dict[str, object]] = {
 
 def workbook_bytes(kind: str, plant: Plant | None) -> bytes:
     """With no plant, the blank form."""
-    tables: dict[str, list[Record]] = defaultdict(list, plant_tables(plant) if plant else {})
+    tables: dict[str, list[Cells]] = defaultdict(list, plant_tables(plant) if plant else {})
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as book:
         # A fixed date makes the file the same each time.
         book.set_properties({"title": TITLES[kind], "created": datetime(2026, 1, 1)})
         writer = _Writer(book)
         writer.read_me(*((TITLES[kind], INTRODUCTIONS[kind]) if plant else ("Your plant", "Fill in the sheets.")))
-        for name in FORM:
+        for table in FORM:
+            name = table.name
             if name == "settings":
                 writer.settings({str(row["setting"]): row["value"] for row in tables[name]} or {"time_unit": "hours"})
             elif name == "changeovers" and kind == "pharma" and plant:
                 writer.matrices(tables[name], plant.settings.time_unit)
             else:
-                writer.table(name, tables[name], in_minutes=kind == "jobshop")
+                writer.table(table, tables[name], in_minutes=kind == "jobshop")
     return content.getvalue()
+
+
+def _choices(table: Table, column: Column) -> Choices | None:
+    return LISTED.get(column.refers or "") or CLOSED_LISTS.get(column.kind) or OPEN_LISTS.get((table.name, column.name))
 
 
 class _Writer:
@@ -77,16 +75,17 @@ class _Writer:
         sheet.write(0, 0, title, self._styles["title"])
         sheet.write(1, 0, introduction)
         sheet.write_column(3, 0, HOW_TO)
-        for row, (name, about) in enumerate(FORM.items(), len(HOW_TO) + 4):
-            sheet.write_url(row, 0, f"internal:{name}!A1", self._styles["link"], name)
-            sheet.write(row, 1, about.purpose)
+        for row, table in enumerate(FORM, len(HOW_TO) + 4):
+            sheet.write_url(row, 0, f"internal:{table.name}!A1", self._styles["link"], table.name)
+            sheet.write(row, 1, table.purpose)
 
-    def table(self, name: str, records: list[Record], in_minutes: bool) -> None:
+    def table(self, table: Table, records: list[Cells], in_minutes: bool) -> None:
         """`in_minutes` shows durations, which come in hours, in minutes."""
-        sheet, table, notes = self._sheet(name), TABLES[name], FORM[name].notes
+        sheet, notes = self._sheet(table.name), FORM[table]
         headers = list(dict.fromkeys([*notes, *(header for record in records for header in record)]))
         for position, header in enumerate(headers):
-            kind = table.column(header).kind if header in notes else "name"
+            column = table.named.get(header, Column(header, "name"))
+            kind = column.kind
             values = [record.get(header) for record in records]
             minutes = kind == "duration" and in_minutes
             if minutes:
@@ -95,10 +94,10 @@ class _Writer:
             sheet.set_column(
                 position,
                 position,
-                max(widest + 2, 17 if kind == "instant" else 9),
+                max(widest + 2, 17 if kind in ("instant", "date") else 9),
                 self._styles.get(kind, self._styles["plain"]),
             )
-            needed = header in table.required or (name, header) == ("routings", "duration")
+            needed = header in table.required or (table.name, header) == ("routings", "duration")
             self._header(
                 sheet,
                 position,
@@ -106,9 +105,9 @@ class _Writer:
                 needed,
                 notes.get(header, "A column of your own, for the reports."),
             )
-            if choices := CHOICES.get((name, header)):
+            if choices := _choices(table, column):
                 # Only a closed list refuses other entries: a machine's cell may also hold a group.
-                rule = {"validate": "list", "source": choices, "show_error": header in ("pausable", "result")}
+                rule = {"validate": "list", "source": choices, "show_error": kind in CLOSED_LISTS}
                 sheet.data_validation(1, position, LAST_ROW, position, rule)
             for row, value in enumerate(values, 1):
                 self._cell(sheet, row, position, time.fromisoformat(str(value)) if kind == "clock" else value)
@@ -120,18 +119,18 @@ class _Writer:
         sheet = self._sheet("settings")
         for position, width in enumerate((20, 20, 95)):
             sheet.set_column(position, position, width, self._styles["plain"])
-        for position, (header, note) in enumerate(FORM["settings"].notes.items()):
+        for position, (header, note) in enumerate(FORM[SETTINGS].items()):
             self._header(sheet, position, header, True, note)
         sheet.write(0, 2, "meaning", self._styles["optional"])
         for row, column in enumerate(SETTING_NAMES.columns, 1):
             sheet.write(row, 0, column.name)
             self._cell(sheet, row, 1, values.get(column.name))
-            sheet.write(row, 2, SETTINGS[column.name], self._styles["quiet"])
+            sheet.write(row, 2, column.note, self._styles["quiet"])
             if column.kind == "unit":
                 units = ["seconds", "minutes", "hours", "days"]
                 sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": units})
 
-    def matrices(self, records: list[Record], unit: str) -> None:
+    def matrices(self, records: list[Cells], unit: str) -> None:
         sheet = self._sheet("changeovers")
         sheet.set_column(0, 0, 20)
         sheet.set_column(1, 12, 15, self._styles["plain"])
@@ -165,7 +164,7 @@ class _Writer:
         if isinstance(value, datetime):
             sheet.write_datetime(row, position, value.replace(tzinfo=None), self._styles["moment"])
         elif isinstance(value, date | time):
-            sheet.write_datetime(row, position, value, self._styles["day" if isinstance(value, date) else "clock"])
+            sheet.write_datetime(row, position, value, self._styles["date" if isinstance(value, date) else "clock"])
         elif isinstance(value, bool):
             sheet.write(row, position, "yes" if value else "no")
         elif value is not None:

@@ -77,7 +77,7 @@ class Machine(Row):
     available_from: int = 0
     available_until: int | None = None
     initial_product: Name | None = None
-    efficiency: Positive = 1
+    efficiency: Annotated[float, Field(ge=0.01, lt=10)] = 1  # a saved 10 or more would read back as a percentage
 
 
 class Changeover(Row):

@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from scheduler.tables.schema import PLANT_TABLES
+
 FORMAT = 1
 SUMMARY = "summary.json"  # written last and removed first, so a folder that has it is whole
 PLANT = "plant"
@@ -14,10 +16,7 @@ RUN_FILES = {
     *("revision.json", "run.log"),
     *("assignment.csv", "comparison.csv", "comparison.png"),  # of the other commands that write a folder
 }
-PLANT_FILES = {
-    *("orders.csv", "routings.csv", "machines.csv", "products.csv", "changeovers.csv"),
-    *("calendars.csv", "downtime.csv", "progress.csv", "settings.csv"),
-}
+PLANT_FILES = {f"{table.name}.csv" for table in PLANT_TABLES}
 # File managers leave these in any folder that was merely looked at.
 LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 

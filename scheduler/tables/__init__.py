@@ -1,10 +1,10 @@
 """Workbooks and CSV files to and from a Plant: cells, headers, and problems with their places.
 
-`reading.read_plant` shows the stages. A new header or sheet name goes into `schema`; a new column also into
-`building` and `writing`.
+`reading.read_plant` shows the stages. A new table, column, header or sheet name is declared in `schema`.
 """
 
 from scheduler.tables.options import InputOptions
+from scheduler.tables.parsing.formula_guard import unguarded
 from scheduler.tables.problems import InputError, Place, Problem
 from scheduler.tables.reading import Reading, read_plant
 from scheduler.tables.schedules import ScheduleReading, read_plant_and_schedule, read_schedule
@@ -23,6 +23,7 @@ __all__ = [
     "read_plant",
     "read_plant_and_schedule",
     "read_schedule",
+    "unguarded",
     "update_plant",
     "write_csv",
     "write_plant",

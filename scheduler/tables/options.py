@@ -1,13 +1,17 @@
 """The `[input]` table of the config: what the files themselves cannot settle."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from scheduler.tables.schema import TABLES
+
 DateOrder = Literal["day-first", "month-first"]
-TableName = Literal[
-    "orders", "routings", "machines", "products", "changeovers", "calendars", "downtime", "progress", "settings"
-]
+if TYPE_CHECKING:
+    TableName = str
+    SheetRole = str
+else:
+    TableName, SheetRole = Literal[tuple(TABLES)], Literal[(*TABLES, "ignore")]
 
 
 class InputOptions(BaseModel):
@@ -16,10 +20,10 @@ class InputOptions(BaseModel):
     date_order: DateOrder | None = Field(default=None, description="How to read 04/05/2027 if no other date shows it.")
     decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark, if no number shows it.")
     encoding: str | None = Field(default=None, description="Of text files that are not Unicode, such as cp1250.")
-    sheets: dict[str, TableName | Literal["flat", "ignore"]] = Field(
+    sheets: dict[str, SheetRole] = Field(
         default_factory=dict, description="The table that a sheet or file holds, by the sheet's name."
     )
-    columns: dict[TableName | Literal["flat"], dict[str, str]] = Field(
+    columns: dict[TableName, dict[str, str]] = Field(
         default_factory=dict,
         description='For each table, the column that a header stands for: "duration", "duration (min)" or "ignore".',
     )

@@ -69,6 +69,10 @@ class Findings:
     def warn(self, place: Place, message: str) -> None:
         self.warnings.append(Problem(place, message))
 
+    def extend(self, other: "Findings") -> None:
+        self.errors += other.errors
+        self.warnings += other.warnings
+
     def stop_on_errors(self, source: str) -> None:
         if self.errors:
             raise InputError(source, in_reading_order(self.errors), condensed(self.warnings))

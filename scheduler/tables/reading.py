@@ -9,11 +9,13 @@ from os import PathLike
 from pathlib import Path
 
 from scheduler.plant.model import Plant
+from scheduler.tables.building.checks import check_plant
 from scheduler.tables.building.earliest_ends import MISSED_DEADLINE
 from scheduler.tables.building.flat import split_flat, with_variants
 from scheduler.tables.building.names import resolve_names
-from scheduler.tables.building.plant import build_plant, check_plant
+from scheduler.tables.building.plant import build_plant
 from scheduler.tables.building.plausibility import assumed_units, doubts, late_start
+from scheduler.tables.building.time_warnings import lone_late_booking
 from scheduler.tables.building.timeline import wall_clock
 from scheduler.tables.files.sources import load_grids, source_name
 from scheduler.tables.layout.blocks import SheetReading
@@ -25,6 +27,7 @@ from scheduler.tables.problems import MOST_ALIKE, Findings, InputError, Place, P
 from scheduler.tables.records.cell_reader import CellReader, Instant
 from scheduler.tables.records.conventions import Conventions, settle_conventions
 from scheduler.tables.records.conversion import read_records
+from scheduler.tables.records.lookalikes import drop_lookalikes
 from scheduler.tables.records.record import Records
 from scheduler.tables.schema import SETTING_NAMES
 
@@ -67,6 +70,8 @@ def read_plant(
             _refuse_rival_plants(layout, name, findings)
         findings.stop_on_errors(name)
         findings.warnings += [*doubts(built), *late_start(built.plant, records)]
+        if now is None and "now" not in records.settings:
+            findings.warnings += lone_late_booking(built)
         if not records.setting("time_unit"):
             findings.warnings += assumed_units(layout.blocks)
         plant = with_variants(built.plant, variants, Place(name), findings) if variants else built.plant
@@ -107,6 +112,7 @@ def _read_layout(paths: list[Path], name: str, options: InputOptions, findings: 
     # A file that cannot be opened may hold any table, so whatever else is found might only follow from it.
     findings.stop_on_errors(name)
     layout = lay_out(grids, options, findings)
+    drop_lookalikes(layout, options, findings)
     found = {sheet.table for sheet in layout.sheets}
     for table, columns in (("orders", "order, product, due"), ("routings", "product, step, machine, duration")):
         if not found & {table, "flat"}:

@@ -1,3 +1,4 @@
+import codecs
 from pathlib import Path
 
 import openpyxl
@@ -37,3 +38,9 @@ def test_the_blank_form_explains_itself_and_can_be_filled_in(tmp_path):
     book.save(path)
     plant = read_plant([path]).plant
     assert (plant.orders[0].name, plant.routings[0].duration) == ("00417", 90 * 60)
+
+
+@pytest.mark.parametrize("empty", [False, True])
+def test_example_files_tell_excel_their_encoding(empty, tmp_path):
+    write_example("jobshop", tmp_path / "plant", empty)
+    assert {path.read_bytes()[:3] for path in (tmp_path / "plant").iterdir()} == {codecs.BOM_UTF8}

@@ -2,14 +2,15 @@
 
 import csv
 import random
+import re
 import zipfile
 from datetime import date, datetime, time, timedelta
 
 import pytest
 from xlsxwriter import Workbook
 
-from scheduler.plant.model import Changeover, Downtime, Machine, Order, Plant, Routing, Settings, Shift
-from scheduler.tables import InputError, read_plant, write_csv, write_plant
+from scheduler.plant.model import Changeover, Downtime, Machine, Order, Overtime, Pin, Plant, Routing, Settings, Shift
+from scheduler.tables import InputError, read_plant, unguarded, write_csv, write_plant
 from tests.oracles.tiny import tiny_plant, tiny_risky_plant
 
 HOUR, DAY = 3600, 86400
@@ -271,6 +272,35 @@ def test_awkward_times_and_own_columns_survive_writing(unit, start, tmp_path):
     assert start is None or again.settings.start.fold == start.fold
 
 
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+def test_pins_overtime_and_open_ends_survive_writing(zone, tmp_path):
+    plant = Plant(
+        orders=[Order(name="a;-b", product="P", release=0, due=9 * DAY), Order(name="B", product="P", due=9 * DAY)],
+        routings=[Routing(product="P", step=1, machine="Saw", duration_per_unit=60, cycle_quantity=2.5)],
+        machines=[Machine(name="Saw", calendar="Day", efficiency=0.85)],
+        shifts=[Shift(calendar="Day", days=[0], opens=0, closes=HOUR, valid_from=date(2027, 3, 1), valid_to=date.max)],
+        downtime=[Downtime(machine="Saw", start=18 * HOUR)],  # from midnight
+        overtime=[Overtime(start=8 * HOUR, end=18 * HOUR)],
+        pins=[Pin(order="a;-b", step=1, start=0, carry_over=True), Pin(order="B", step=1, machine="Saw")],
+        settings=Settings(start=datetime(2027, 3, 1, 6), timezone=zone, start_within=0),
+    )
+    write_plant(plant, tmp_path)
+    assert read_plant([tmp_path]).plant.model_dump() == plant.model_dump()
+    assert (tmp_path / "calendars.csv").read_text().splitlines() == [
+        "calendar,days,from,to,valid_from,valid_to",
+        "Day,Mon,00:00,01:00,2027-03-01,9999-12-31",
+    ]
+    assert (tmp_path / "pins.csv").read_text().startswith("order,step,machine,start,carry_over")
+
+
+@pytest.mark.parametrize("text", ["Müller;=1+1", "a\t@b", "a\n+b", 'a;"=b', "a;'=b", "=a;=b"])
+def test_no_cell_begins_like_a_formula_whatever_excel_splits_at(text, tmp_path):
+    write_csv(tmp_path / "a.csv", ["order", "note"], [["A", text]])
+    written = (tmp_path / "a.csv").read_text(encoding="utf-8")
+    assert not re.search(r'[,;\t\n]"*[=+@-]', written)
+    assert unguarded(list(csv.reader(written.splitlines(keepends=True)))[1][1]) == text
+
+
 def test_text_that_looks_like_a_formula_is_written_behind_an_apostrophe(tmp_path):
     write_csv(tmp_path / "a.csv", ["=a", "b"], [["-3", -3], ["@x", 2.0], [None, "O'Neil"]])
     assert (tmp_path / "a.csv").read_text().splitlines() == ["'=a,b", "'-3,-3", "'@x,2", ",O'Neil"]
@@ -321,6 +351,15 @@ def test_wrong_cells_never_give_a_traceback(seed, tmp_path):
     typist = Typist(rng, random_plant(rng))
     sheets = typist.tables()
     sheets["progress"] = [["order", "step", "machine", "start", "end"], [typist.plant.orders[0].name, 10, "none", 1, 2]]
+    sheets["pins"] = [["order", "step", "machine", "start"], [typist.plant.orders[-1].name, 10, "", 5]]
+    sheets["overtime"] = [["machine", "from", "to"], ["", 1, 2]]
+    for name, header, cell in (
+        ("machines", "efficiency", "85%"),
+        ("routings", "cycle_quantity", 4),
+        ("calendars", "valid_from", "2027-01-01"),
+        ("calendars", "valid_to", "2028-01-01"),
+    ):
+        sheets[name] = [[*row, cell if number else header] for number, row in enumerate(sheets[name])]
     typed = [True, -1.5, 1e300, date(1900, 1, 1), datetime(9999, 12, 31, 23, 59), timedelta(days=9)] * typist.excel
     for _ in range(rng.choice([1, 3, 20])):
         row = rng.choice(rng.choice(list(sheets.values())))

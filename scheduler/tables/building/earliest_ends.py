@@ -13,13 +13,15 @@ MISSED_DEADLINE = "cannot meet its deadline"
 LOOK_AHEAD = 60 * 86400  # past the last due date, so that most late ends can still be dated
 
 
-def hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:
+def unreachable_dates(built: Built, steps: Steps) -> Iterator[Problem]:
     plant, clock = built.plant, built.plant.clock
     promises = [max(order.due or 0, order.deadline or 0) for order in plant.active_orders.values()]
     horizon = max(*promises, plant.settings.now) + LOOK_AHEAD
     times = open_times(plant, horizon)
+    efficiency = {name: machine.efficiency for name, machine in plant.machine_named.items()}
     choices = {
-        name: list({id(times[m]): times[m] for m in machines}.values()) for name, machines in plant.members.items()
+        place: list(dict.fromkeys((times[name], efficiency.get(name, 1)) for name in names))
+        for place, names in plant.members.items()
     }
     begun = {row.order for row in plant.progress}
     ends: dict[tuple[str, float, int], float] = {}
@@ -41,16 +43,16 @@ def hopeless_orders(built: Built, steps: Steps) -> Iterator[Problem]:
                 break
 
 
-def _end_alone(plant: Plant, order: Order, steps: Steps, choices: dict[str, list[OpenTime]]) -> float:
-    """No later than the true earliest end: changeovers and max_wait are left out."""
+def _end_alone(plant: Plant, order: Order, steps: Steps, choices: dict[str, list[tuple[OpenTime, float]]]) -> float:
+    """No later than the true earliest end: changeovers, pins and max_wait are left out."""
     end = ready = float(max(0, plant.release(order), plant.settings.now))
     for rows in steps[order.product].values():
         if ready == math.inf:
             break
         runs: list[tuple[float, Routing]] = [
-            (time.run(ready, row.work(order.quantity), row.pausable)[1], row)
+            (time.run(ready, row.work(order.quantity, efficiency), row.pausable)[1], row)
             for row in rows
-            for time in choices[row.machine]
+            for time, efficiency in choices[row.machine]
         ]
         end = min(finish for finish, _ in runs)
         ready = min(finish + row.min_wait for finish, row in runs)

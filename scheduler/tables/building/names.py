@@ -8,13 +8,12 @@ from collections.abc import Iterable
 from scheduler.plant.model import ANY_PRODUCT, NO_MACHINE
 from scheduler.plant.suggesting import Suggester
 from scheduler.tables.layout.blocks import Block
-from scheduler.tables.parsing.headers import UNITS, squashed, words
+from scheduler.tables.parsing.headers import EVERY, UNITS, squashed, words
 from scheduler.tables.problems import Findings
 from scheduler.tables.records.record import Record, Records
-from scheduler.tables.schema import CHANGEOVERS
+from scheduler.tables.schema import CHANGEOVERS, DEFINED_IN, Subject, references
 
 LONGEST_NAME = 3  # words; a longer caption is a title, not a misspelled machine
-EVERY = {"*", "all", "any", "alle", "(all)", "all machines", "other", "others"}
 ALWAYS = {"247", "24x7", "always", "continuous"}
 LIST_MARKS = re.compile(r"\s*[,;|]\s*")
 LOOSE_LIST_MARKS = re.compile(r"\s*[,;|/]\s*|\s+or\s+")
@@ -82,6 +81,11 @@ def _usual_spellings(defining: list[str], others: list[str]) -> Names:
     return Names(name for name, _ in Counter(defining + others).most_common() if _folded(name) in wanted)
 
 
+def refer_all(names: Names, subject: Subject, tables: dict[str, list[Record]], findings: Findings) -> None:
+    for table, column in references(subject):
+        names.refer(tables[table.name], column.name, findings)
+
+
 def resolve_names(records: Records, findings: Findings) -> None:
     tables = records.tables
     places = _resolve_machines(tables, findings)
@@ -91,7 +95,7 @@ def resolve_names(records: Records, findings: Findings) -> None:
     orders.define(tables["orders"], "order")
     orders.refer(tables["flat"], "order", findings)
     orders.define(tables["flat"], "order")
-    orders.refer(tables["progress"], "order", findings)
+    refer_all(orders, "order", tables, findings)
     _resolve_products(tables, findings)
 
 
@@ -109,7 +113,7 @@ def _resolve_calendars(tables: dict[str, list[Record]], findings: Findings) -> N
             calendars.add(name)
         elif squashed(name) in ALWAYS:
             del record.values["calendar"]
-    calendars.refer(tables["machines"], "calendar", findings)
+    refer_all(calendars, "calendar", tables, findings)
 
 
 def _resolve_machines(tables: dict[str, list[Record]], findings: Findings) -> Names:
@@ -129,14 +133,14 @@ def _resolve_machines(tables: dict[str, list[Record]], findings: Findings) -> Na
     if not listed:
         names = [NO_MACHINE, *_column(tables["routings"] + tables["flat"], "machine")]
         places = Names([NO_MACHINE, *sorted(_usual_spellings(names, []).exact)])
-    for table in ("changeovers", "downtime"):
-        tables[table] = _spelled_out(tables[table], places, True, findings)
-        for record in tables[table]:
-            name = record.values.get("machine", "")
+    for owner, column in references("machine"):
+        if column.lists and owner not in DEFINED_IN["machine"]:
+            tables[owner.name] = _spelled_out(tables[owner.name], places, True, findings)
+        for record in [] if column.required else tables[owner.name]:
+            name = record.values.get(column.name, "")
             if name.casefold() in EVERY and not places.find(name):
-                del record.values["machine"]
-    for table in ("routings", "flat", "changeovers", "downtime", "progress"):
-        places.refer(tables[table], "machine", findings)
+                del record.values[column.name]
+    refer_all(places, "machine", tables, findings)
     return places
 
 
@@ -233,7 +237,7 @@ def _resolve_products(tables: dict[str, list[Record]], findings: Findings) -> No
         products.define(rows, "product")
     for name in sorted(filter(None, described)):
         products.add(name)
-    products.refer(tables["machines"], "initial_product", findings)
+    refer_all(products, "product", tables | {"orders": [], "flat": []}, findings)
     families = Names()
     families.define(tables["products"], "family")
     both = Names([*sorted(products.exact), *sorted(families.exact)])

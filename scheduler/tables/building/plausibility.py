@@ -7,13 +7,14 @@ from difflib import SequenceMatcher
 from itertools import pairwise, permutations
 from statistics import median
 
-from scheduler.plant.consistency import Steps, steps_by_product
+from scheduler.plant.consistency import Steps
 from scheduler.plant.model import ANY_PRODUCT, Plant
 from scheduler.plant.suggesting import Suggester
-from scheduler.tables.building.earliest_ends import hopeless_orders
+from scheduler.tables.building.earliest_ends import unreachable_dates
 from scheduler.tables.building.names import LIST_MARKS
 from scheduler.tables.building.plant import Built
 from scheduler.tables.building.statuses import sounds_finished
+from scheduler.tables.building.time_warnings import time_warnings
 from scheduler.tables.layout.blocks import Block
 from scheduler.tables.layout.recognition import WORK
 from scheduler.tables.parsing.headers import split_header, squashed
@@ -25,15 +26,17 @@ RUN_TIMES = ("runtime", "run", "machinetime", "standardtime", "stdtime")
 
 
 def doubts(built: Built) -> Iterator[Problem]:
-    steps = steps_by_product(built.plant)
+    steps = built.steps
     yield from _statuses(built)
     yield from _durations(built)
     yield from _per_piece_or_order(built)
+    yield from _idle_cycle_quantities(built)
     yield from _empty_changeovers(built)
+    yield from time_warnings(built)
     yield from _unused_names(built, steps)
     yield from _stray_families(built)
     yield from _stray_steps(built, steps)
-    yield from hopeless_orders(built, steps)
+    yield from unreachable_dates(built, steps)
 
 
 def late_start(plant: Plant, records: Records) -> Iterator[Problem]:
@@ -72,6 +75,13 @@ def _durations(built: Built) -> Iterator[Problem]:
         if row.max_wait is None and (most := plant.settings.max_wait) is not None and row.min_wait > most:
             message = f"min_wait {say(row.min_wait)} is longer than the setting max_wait, {say(most)}."
             yield Problem(record.place("min_wait"), f"{message} Give this step a max_wait of its own.")
+
+
+def _idle_cycle_quantities(built: Built) -> Iterator[Problem]:
+    for row, record in zip(built.plant.routings, built.origins["routings"], strict=True):
+        if row.cycle_quantity and row.duration and not row.duration_per_unit:
+            message = "cycle_quantity does nothing here, since duration counts once for an order."
+            yield Problem(record.place("cycle_quantity"), f'{message} A time for each cycle is "duration_per_unit".')
 
 
 def _empty_changeovers(built: Built) -> Iterator[Problem]:
@@ -132,7 +142,7 @@ def _per_piece_or_order(built: Built) -> Iterator[Problem]:
             elif whole and split_header(whole.header).stem != "duration" and whole.remark != "fixed":
                 message = f'"{each.header}" is for each piece, and "{whole.header}" was added to it for each order.'
                 yield Problem(place, f"{message} If both describe the same work, delete one.")
-            elif has_quantities and not each.pieces and median(per_unit) >= 3600:
+            elif has_quantities and not (each.pieces or "cycle_quantity" in block.fields) and median(per_unit) >= 3600:
                 message = f'"{each.header}" was read as the time for each piece.'
                 yield Problem(place, f'{message} If it is for a whole order, rename it "duration".')
 

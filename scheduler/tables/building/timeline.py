@@ -21,15 +21,16 @@ class Timeline:
         self._known: dict[tuple[Instant, bool], float] = {}
         self._told_never = self._told_offset = False
 
-    def of(self, record: Record, column: str, day_end: bool = False) -> float | None:
-        """The instant in a cell. `day_end` makes a bare date the end of that day."""
+    def of(self, record: Record, column: str) -> float | None:
+        """The instant in a cell, as its column declares it."""
         value = record.values.get(column)
         if value is None:
             return None
+        declared = record.block.table.column(column)
+        day_end = declared.day_end
         if (value, day_end) in self._known:
             return self._known[value, day_end]
-        downtime = record.block.table.name == "downtime"
-        if day_end and not downtime and isinstance(value, date) and value.year >= NEVER:
+        if day_end and not (declared.clamped or declared.required) and isinstance(value, date) and value.year >= NEVER:
             if not self._told_never:
                 self._findings.warn(record.place(column), f'{column} "{shown(value)}" was read as no date at all.')
             self._told_never = True
@@ -38,7 +39,7 @@ class Timeline:
         if abs(seconds) <= limits.SECONDS:
             self._known[value, day_end] = seconds
             return seconds
-        if downtime or (seconds < 0 and column in ("release", "available_from")):
+        if declared.clamped == "both" or (declared.clamped == "past" and seconds < 0):
             return math.copysign(limits.SECONDS, seconds)
         self.refuse_far(value, record.place(column), column)
         record.unreadable |= {column}

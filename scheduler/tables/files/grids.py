@@ -28,6 +28,7 @@ class Grid:
     separator: str | None = None  # of a text file
     hidden: bool = False
     hidden_rows: int = 0
+    too_large: FileRefused | None = None  # why it has no rows
     epoch: datetime = EPOCH_1900  # the day that Excel numbers 0
     doubts: list[str] = field(default_factory=list)
     merged_across: list[tuple[Corner, Corner]] = field(default_factory=list)

@@ -17,7 +17,7 @@ TOTAL = re.compile(
     r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|gesamtsumme|zwischensumme)\b.{0,40}|.{1,40} total:?", re.IGNORECASE
 )
 FOOTER = re.compile(r"(page|seite|printed|exported|generated|end of|source|notes?)\b|#|\*|\(?\d+ (rows|records)", re.I)
-RULE = re.compile(r"[-=_+| ]+")
+RULE = re.compile(r"[-=_+|` ]+|```\w+")
 NUMBER = re.compile(r"[-+]?[\d.,' :%]+")
 STATED_UNIT = re.compile(
     r"(?:times?|durations?|values?|zeiten) (?:are )?in (\w+)|[(\[](?:in )?(\w+)[)\]]|(?:^|[-–,:] )(minutes|seconds)$"

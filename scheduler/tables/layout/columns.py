@@ -1,6 +1,8 @@
 """From a sheet with a known header row to its blocks: what each column means, and what is left out."""
 
+import re
 from dataclasses import replace
+from datetime import date, time
 
 from scheduler.tables.files.grids import Grid
 from scheduler.tables.layout.auxiliary_columns import continue_header, join_dates_and_times, settle_units
@@ -8,11 +10,13 @@ from scheduler.tables.layout.blocks import Block, SheetReading, check_width, dat
 from scheduler.tables.layout.recognition import WORK, Heading
 from scheduler.tables.layout.unused_columns import doubt_header, meant_column
 from scheduler.tables.layout.wide_tables import wide_blocks
-from scheduler.tables.parsing.headers import IGNORE, NAME_ENDINGS, OWN, Field, squashed
+from scheduler.tables.parsing.cells import shown
+from scheduler.tables.parsing.headers import IGNORE, NAME_ENDINGS, OWN, Field, removal_field, squashed
 from scheduler.tables.problems import Findings
 from scheduler.tables.schema import CHANGEOVERS, DOWNTIME, FLAT, MACHINES, ORDERS, PRODUCTS, ROUTINGS
 
 HARMLESS_REMARKS = {"hh mm", "h mm", "hh mm ss", "h mm ss", "h min", "mm ss", "optional", "required", "total", "fixed"}
+DATE_OR_TIME = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d[- ][^\W\d]{3,}[- ]\d")
 MEANINGS = {
     "setup": "added to duration",
     "alternatives": "more machines",
@@ -21,7 +25,12 @@ MEANINGS = {
 
 
 def table_blocks(
-    grid: Grid, heading: Heading, mapping: dict[str, str], reading: SheetReading, findings: Findings
+    grid: Grid,
+    heading: Heading,
+    mapping: dict[str, str],
+    reading: SheetReading,
+    findings: Findings,
+    adding: bool = False,
 ) -> list[Block]:
     """No blocks if a column is missing, which is then among the errors."""
     table = heading.table
@@ -38,6 +47,9 @@ def table_blocks(
     free = {position: text for position, text in others.items() if squashed(text) not in mapping}
     mapped = {position: text for position, text in others.items() if position not in free}
     _take_plain_key(block, free)
+    if adding and (removal := removal_field(free)):
+        block.fields["remove"] = removal
+        del free[removal.position]
     reading.rows = len(block.lines)
     listed = len(reading.columns)
     settle_units(block, free)
@@ -46,7 +58,7 @@ def table_blocks(
     reading.columns[listed:listed] = [(found.header, _meaning(found)) for found in in_order]
     blocks = wide_blocks(block, free, findings) or [block]
     _imply_columns(blocks, free, findings)
-    if not _has_required_columns(blocks[0], free, findings):
+    if not _has_required_columns(blocks[0], free, findings, adding):
         return []
     for position, text in sorted((free | mapped).items()):
         if position in free and any(line.text(position) for line in block.lines):
@@ -65,7 +77,7 @@ def _meaning(found: Field) -> str:
     name = MEANINGS.get(found.column.name, found.column.name)
     if found.is_speed:
         return f"{name}, from pieces per {str(found.unit)[:-1]}"
-    unit = found.unit or ("percent" if found.percent and found.column.kind == "rate" else None)
+    unit = found.unit or ("percent" if found.percent and found.column.kind in ("rate", "factor") else None)
     return name + f", in {unit}" * bool(unit) + f", for {found.pieces:,} pieces" * (found.pieces > 1)
 
 
@@ -95,10 +107,8 @@ def _imply_columns(blocks: list[Block], free: dict[int, str], findings: Findings
     table, place = block.table, block.grid.place(block.header_row)
     given = block.fields.keys() | block.fixed.keys()
     if table is DOWNTIME and "to" not in given and "from" in given:
-        if "duration" in given or not any(block.holds_numbers(position) for position in free):
-            block.fields["to"] = block.fields["from"]._replace(column=table.column("to"))
-            if free and "duration" not in given:
-                findings.warn(place, 'there is no column "to", so each row closes one whole day.')
+        if free and "duration" not in given:
+            findings.warn(place, 'there is no column "to", so a date closes that day, and a time has no end.')
     elif table is CHANGEOVERS and not {"from", "to"} & given and "duration" in given:
         target = [position for position, text in free.items() if squashed(text) in ("product", "family")]
         if len(target) == len(free) <= 1:
@@ -118,14 +128,22 @@ def _imply_columns(blocks: list[Block], free: dict[int, str], findings: Findings
             findings.warn(place, f"{message} For alternatives, add a step column.")
 
 
-def _has_required_columns(block: Block, free: dict[int, str], findings: Findings) -> bool:
+def _has_required_columns(block: Block, free: dict[int, str], findings: Findings, adding: bool) -> bool:
     table, place = block.table, block.grid.place(block.header_row)
     given = block.fields.keys() | block.fixed.keys() | ({"step"} if block.steps_by_row else set())
     missing = [name for name in table.required if name not in given]
-    if table in (ROUTINGS, FLAT) and not WORK & given and (free or "cost" not in given):
+    # An added row may remove an old one, or change only something else about it.
+    keeps_duration = adding and ("remove" in given or (not free and len(given) > len(table.required)))
+    if table in (ROUTINGS, FLAT) and not WORK & given and (free or "cost" not in given) and not keeps_duration:
         missing.append("duration")
-    if table is CHANGEOVERS and not {"duration", "cost"} & given:
+    if table is CHANGEOVERS and not {"duration", "cost", "remove"} & given:
         missing.append("duration")
+    if (
+        table is DOWNTIME
+        and not {"to", "duration", "remove"} & given
+        and any(_may_be_end(block, *one) for one in free.items())
+    ):
+        missing.append("to")
     for name in missing:
         alike = [text for text in free.values() if meant_column(block, text, 0.7) == name]
         found = ", ".join(f'"{text[:30]}"' for text in list(free.values())[:8])
@@ -136,6 +154,13 @@ def _has_required_columns(block: Block, free: dict[int, str], findings: Findings
         mapped = f", or map it under [input.columns.{table.name}] in the config" if free else ""
         findings.error(place, f'the {table.name} table has no column "{name}". {cure}{mapped}.')
     return not missing
+
+
+def _may_be_end(block: Block, position: int, header: str) -> bool:
+    """Without it a machine would be down for one day, or for ever."""
+    cells = (line.cell(position) for line in block.lines)
+    has_times = any(isinstance(cell, date | time) or DATE_OR_TIME.search(shown(cell)) for cell in cells)
+    return has_times or meant_column(block, header, 0.7) == "to"
 
 
 def _refuse_unknown_units(block: Block, findings: Findings) -> None:

@@ -1,8 +1,10 @@
 """Which table a sheet holds, and in which row its header stands: by the config, by its name, else by its columns."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from itertools import islice
+from pathlib import PurePath
 from typing import NamedTuple
 
 from scheduler.tables.files.grids import Grid
@@ -14,16 +16,6 @@ from scheduler.tables.schema import FLAT, ORDERS, ROUTINGS, TABLES, Table
 HEADER_SEARCH = 60  # rows that hold anything
 FIRST_MACHINE = re.compile(r"(machine|resource|workcenter|workcentre)0*1|(op|step)0*1machine")
 WORK = {"duration", "duration_per_unit", "setup"}
-# What a sheet with a name of its own must show, beside the required columns, to be taken for a table.
-EVIDENCE = {
-    "orders": {"product", "quantity", "due", "deadline", "release"},
-    "machines": {"group", "calendar", "available_from", "available_until", "initial_product"},
-    "products": {"family"},
-    "changeovers": {"duration", "cost"},
-    "downtime": {"reason", "machine"},
-    "calendars": {"days"},
-    "settings": {"value"},
-}
 
 
 class Heading(NamedTuple):
@@ -47,11 +39,6 @@ def header_mapping(options: InputOptions, table: Table) -> dict[str, str]:
     }
 
 
-def configured_table(grid: Grid, options: InputOptions) -> str | None:
-    told = {squashed(name): table for name, table in options.sheets.items()}
-    return told.get(squashed(grid.name)) or (None if grid.sheet else told.get(squashed(grid.file)))
-
-
 @cache
 def table_names() -> dict[str, Table]:
     names: dict[str, Table] = {}
@@ -66,6 +53,18 @@ def hinted_tables(name: str) -> set[str]:
     parts = words(name)
     runs = {"".join(parts[first : first + size]) for first in range(len(parts)) for size in (1, 2)}
     return {table_names()[run].name for run in runs if run in table_names()}
+
+
+def sheet_hints(grid: Grid) -> set[str]:
+    """The tables that a sheet's name mentions. A workbook's name counts for a tentative table, as "Overtime.xlsx"."""
+    own, of_file = hinted_tables(grid.name), hinted_tables(PurePath(grid.file).stem) if grid.sheet else set()
+    return own or {name for name in of_file if TABLES[name].tentative}
+
+
+def ruled_out(hints: set[str]) -> set[str]:
+    """A sheet named for overtime is never downtime, and one named for both is neither."""
+    opposed = {name for hint in hints for name in TABLES[hint].opposites}
+    return opposed | {hint for hint in hints if "downtime" in hints.intersection(TABLES[hint].opposites)}
 
 
 def find_heading(grid: Grid, table: Table, options: InputOptions) -> Heading:
@@ -113,9 +112,11 @@ def named_heading(grid: Grid, table: Table, options: InputOptions, has_routings:
     return heading
 
 
-def guessed_heading(grid: Grid, options: InputOptions) -> Heading | None:
-    hints = hinted_tables(grid.name)
-    headings = [find_heading(grid, table, options) for table in TABLES.values()]
+def guessed_heading(grid: Grid, options: InputOptions, without: Collection[str] = ()) -> Heading | None:
+    hints = sheet_hints(grid)
+    tables = [table for table in TABLES.values() if table.name in hints or not table.tentative]
+    without = {*without, *ruled_out(hints)}
+    headings = [find_heading(grid, table, options) for table in tables if table.name not in without]
     has_steps = any("step" in heading.fields and len(heading.fields) > 2 for heading in headings)
     plausible = [heading for heading in headings if _is_plausible(heading, hints, has_steps)]
     return max(plausible, key=lambda one: (len(one.fields), one.table is FLAT, one.table.name in hints), default=None)
@@ -134,10 +135,13 @@ def _is_plausible(heading: Heading, hints: set[str], has_steps: bool) -> bool:
     name, fields = heading.table.name, heading.fields
     if name in ("routings", "flat"):
         return heading.table.required[0] in fields and _has_work(heading) and ("step" in fields or name == "flat")
-    if heading.missing:
+    # Any log has a date and a description, so downtime must show its end here.
+    if heading.missing or (name == "downtime" and "to" not in fields):
         return False
+    if name == "pins":
+        return len(fields) > len(heading.table.required)
     if name == "progress":
         # An earlier schedule has the same columns, and must not be taken for what really happened.
         said = [found.header.casefold() for found in fields.values()]
         return name in hints or any("actual" in header or header in ("result", "outcome") for header in said)
-    return not has_steps and (name in hints or bool(EVIDENCE[name] & fields.keys()))
+    return not has_steps and (name in hints or not fields.keys().isdisjoint(heading.table.evidence))

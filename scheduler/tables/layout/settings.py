@@ -6,15 +6,18 @@ from scheduler.plant.suggesting import Suggester
 from scheduler.tables.files.grids import Grid
 from scheduler.tables.layout.blocks import Block, SheetReading, check_width, data_lines, filled_lines
 from scheduler.tables.layout.recognition import Heading
-from scheduler.tables.parsing.headers import claims, match_headers
+from scheduler.tables.parsing.headers import claims, match_headers, removal_field
 from scheduler.tables.problems import Findings
 from scheduler.tables.schema import SETTING_NAMES
 
 
-def setting_blocks(grid: Grid, heading: Heading, reading: SheetReading, findings: Findings) -> list[Block]:
+def setting_blocks(
+    grid: Grid, heading: Heading, reading: SheetReading, findings: Findings, adding: bool
+) -> list[Block]:
     """One block for each setting. They stand in rows, with or without a header, or side by side."""
     lines = list(filled_lines(grid))
-    if heading.missing:
+    removal = removal_field(heading.line.filled()) if adding and "setting" in heading.fields else None
+    if heading.missing and not removal:
         for names, values in pairwise(lines):
             if len(fields := match_headers(SETTING_NAMES, names.filled(), {})) > 1:
                 reading.rows, reading.columns = 1, [(found.header, name) for name, found in fields.items()]
@@ -23,7 +26,8 @@ def setting_blocks(grid: Grid, heading: Heading, reading: SheetReading, findings
         name_at = min(min(line.filled()) for line in lines)
         value_at = name_at + 1
     else:
-        name_at, value_at = heading.fields["setting"].position, heading.fields["value"].position
+        name_at = heading.fields["setting"].position
+        value_at = len(heading.line.cells) if heading.missing else heading.fields["value"].position
         whole = Block(heading.table, grid, reading, heading.line.number, heading.fields, [])
         lines = whole.lines = data_lines(whole, [], findings)
         check_width(whole, heading.line.filled(), findings)
@@ -32,9 +36,10 @@ def setting_blocks(grid: Grid, heading: Heading, reading: SheetReading, findings
     for line in lines:
         name = line.text(name_at)
         if fields := match_headers(SETTING_NAMES, {value_at: name}, {}):
+            fields |= {"remove": removal} if removal else {}
             blocks.append(Block(SETTING_NAMES, grid, reading, line.number, fields, [line]))
             reading.rows += bool(line.text(value_at))
-        elif line.text(value_at):
+        elif line.text(value_at) or (removal and line.text(removal.position)):
             place = grid.place(line.number, name_at)
             if cure := suggest(name):
                 findings.error(place, f'"{name}" is not a setting.{cure}')

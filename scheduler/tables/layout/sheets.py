@@ -7,26 +7,25 @@ from itertools import islice
 from scheduler.plant.suggesting import Suggester
 from scheduler.tables import limits
 from scheduler.tables.files.grids import Grid
+from scheduler.tables.files.sheet_names import configured_table, is_named_as_notes
 from scheduler.tables.layout.blocks import Block, SheetReading, filled_lines
 from scheduler.tables.layout.columns import table_blocks
 from scheduler.tables.layout.matrices import find_matrices, is_evident, matrix_blocks
 from scheduler.tables.layout.recognition import (
     Heading,
-    configured_table,
     guessed_heading,
     header_mapping,
-    hinted_tables,
     named_heading,
+    sheet_hints,
     table_names,
 )
 from scheduler.tables.layout.regions import tables_on
 from scheduler.tables.layout.settings import setting_blocks
 from scheduler.tables.options import InputOptions
-from scheduler.tables.parsing.headers import EXTRA, IGNORE, claims, squashed, words
+from scheduler.tables.parsing.headers import EXTRA, IGNORE, claims, squashed
 from scheduler.tables.problems import Findings, Place
 from scheduler.tables.schema import CHANGEOVERS, FLAT, ROUTINGS, SETTINGS, TABLES, Table
 
-NOTES = {"readme", "read", "notes", "note", "help", "info", "instructions", "about", "legend", "hinweise", "lists"}
 MOST_ROWS = {"orders": limits.ORDERS, "machines": limits.MACHINES}
 MATRIX_SEARCH = 5000  # rows of a sheet whose name does not speak of changeovers
 
@@ -36,10 +35,12 @@ class Layout:
     blocks: list[Block] = field(default_factory=list)
     sheets: list[SheetReading] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)  # tables with a sheet that lacks a column
+    # The blocks that may only resemble their table, each with what is to be said about it if it stays.
+    tentative: dict[Block, Findings] = field(default_factory=dict)
 
 
-def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings) -> Layout:
-    """`sources` holds the sheets of each file or folder that the user named."""
+def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings, adding: bool = False) -> Layout:
+    """`sources` holds the sheets of each file or folder that the user named. `adding`: they change a plant."""
     _check_mapping(options, findings)
     layout = Layout()
     sources = [[part for grid in grids for part in _parts(grid, options)] for grids in sources]
@@ -51,16 +52,25 @@ def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings
             reading = SheetReading(grid.place(), None)
             layout.sheets.append(reading)
             if _is_empty(grid) or configured_table(grid, options) == IGNORE:
-                reading.notes.append("empty" if _is_empty(grid) else "ignored, as the config says")
+                ignored = configured_table(grid, options) == IGNORE
+                reading.notes.append(
+                    "ignored, as the config says" if ignored else "notes" if grid.too_large else "empty"
+                )
                 if names[grid] and grid.sheet is None:
                     findings.warn(grid.place(), "is empty, without even a header. Did its export fail?")
                 continue
+            said = Findings()
             if table := names[grid]:
-                blocks = _blocks(grid, named_heading(grid, table, options, has_routings), reading, options, findings)
+                heading = named_heading(grid, table, options, has_routings)
+                blocks = _blocks(grid, heading, reading, options, said, adding)
             else:
-                blocks = _guessed_blocks(grid, named, len(grids) == 1, reading, options, findings)
+                blocks = _guessed_blocks(grid, named, len(grids) == 1, reading, options, said)
             if reading.table and not blocks and reading.table != "settings":
                 layout.unreadable.add(reading.table)
+            if blocks and blocks[0].table.tentative and not table:
+                layout.tentative[blocks[0]] = said
+            else:
+                findings.extend(said)
             if reading.table:
                 _doubt_sheet(grid, reading, findings)
             layout.blocks += blocks
@@ -68,7 +78,7 @@ def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings
 
 
 def _parts(grid: Grid, options: InputOptions) -> list[Grid]:
-    if configured_table(grid, options) or set(words(grid.name)) & NOTES:
+    if configured_table(grid, options) or is_named_as_notes(grid):
         return [grid]
     return tables_on(grid, _table_by_name(grid, options), options)
 
@@ -78,21 +88,24 @@ def _is_empty(grid: Grid) -> bool:
 
 
 def _table_by_name(grid: Grid, options: InputOptions) -> Table | None:
-    told = configured_table(grid, options)
-    return TABLES.get(told) if told else table_names().get(squashed(grid.name))
+    """The name of a tentative table is only a hint: "Pins" may be what the plant makes."""
+    if told := configured_table(grid, options):
+        return TABLES.get(told)
+    table = table_names().get(squashed(grid.name))
+    return None if table and table.tentative else table
 
 
 def _blocks(
-    grid: Grid, heading: Heading, reading: SheetReading, options: InputOptions, findings: Findings
+    grid: Grid, heading: Heading, reading: SheetReading, options: InputOptions, findings: Findings, adding: bool = False
 ) -> list[Block]:
     reading.table = heading.table.name
     caption = "" if squashed(grid.name) in table_names() else grid.name
     if heading.table is SETTINGS:
-        return setting_blocks(grid, heading, reading, findings)
+        return setting_blocks(grid, heading, reading, findings, adding)
     is_list = not heading.missing or ("duration" in heading.fields and len(heading.fields) > 1)
     if heading.table is CHANGEOVERS and not is_list and (matrices := find_matrices(grid)):
         return matrix_blocks(grid, matrices, reading, caption, findings)
-    blocks = table_blocks(grid, heading, header_mapping(options, heading.table), reading, findings)
+    blocks = table_blocks(grid, heading, header_mapping(options, heading.table), reading, findings, adding)
     for block in blocks:
         block.captions = (caption,)
     return blocks
@@ -102,12 +115,15 @@ def _guessed_blocks(
     grid: Grid, named: set[str], alone: bool, reading: SheetReading, options: InputOptions, findings: Findings
 ) -> list[Block]:
     """Of a sheet whose name is no table's. `named` are the tables that sheets beside it are named for."""
-    place, hints = grid.place(), hinted_tables(grid.name)
+    place, hints = grid.place(), sheet_hints(grid)
     say_so = f'Rename it, or name its table under [input.sheets] in the config; "{grid.name}" = "ignore" silences this.'
-    if not alone and set(words(grid.name)) & NOTES and not hints:
+    if not alone and is_named_as_notes(grid) and not hints:
         reading.notes.append("notes")
         return []
-    heading = guessed_heading(grid, options)
+    resembled = table_names().get(squashed(grid.name))  # a tentative table
+    # Pins that were copied from a schedule have more columns of a flat table than of their own.
+    taken = named | {"flat"} if "routings" in named else named
+    heading = guessed_heading(grid, options, taken if resembled else ())
     matrices = []
     if heading is None and ("changeovers" in hints or len(grid.rows) < MATRIX_SEARCH):
         matrices = find_matrices(grid)
@@ -121,13 +137,18 @@ def _guessed_blocks(
             place, f"looks like a table of {table}, but was not read, since {'it ' * grid.hidden}{why}. {say_so}"
         )
     elif heading:
-        reading.notes.append("known by its columns")
+        if resembled is not heading.table:
+            reading.notes.append("known by its columns")
         return _blocks(grid, heading, reading, options, findings)
     elif matrices:
         reading.table = table
         return matrix_blocks(grid, matrices, reading, grid.name, findings)
     elif alone:
         findings.error(place, f"is no table that is known by its name or its headers ({_headers(grid)}). {_NEEDS}")
+    elif resembled and not grid.hidden:
+        wanted = ", ".join(column.name for column in resembled.columns if column.note)
+        message = f"was not read as {resembled.name}, whose columns are {wanted}: it has {_headers(grid)}."
+        findings.warn(place, f'{message} If it is something else, set "{grid.name}" = "ignore" under [input.sheets].')
     elif close := get_close_matches(squashed(grid.name), table_names(), n=1, cutoff=0.8):
         findings.warn(place, f'was not read. Did you mean "{table_names()[close[0]].name}"? {say_so}')
     elif not grid.hidden and (hints or sum(len(line.filled()) > 1 for line in islice(filled_lines(grid), 20)) > 1):

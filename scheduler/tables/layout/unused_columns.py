@@ -1,6 +1,7 @@
 """What to say about a column that holds something and is not read."""
 
 from difflib import get_close_matches
+from itertools import pairwise
 
 from scheduler.tables.layout.blocks import Block
 from scheduler.tables.parsing.headers import OWN, Field, claims, spellings, split_header, squashed, words
@@ -20,6 +21,11 @@ _ORDER_WORDS = {
 _STEP_WORDS = {
     "time duration wait hold scrap rework setup changeover machine speed": "",
     "yield": 'Give the chance that the whole order fails as "scrap_rate".',
+    "batchsize lotsize loadsize cavities": (
+        "The duration counts once for an order, however large. If it is for so many pieces at a time, "
+        'rename it "duration_per_unit", and this column "cycle_quantity".'
+    ),
+    "efficiency": "It belongs in the machines table.",
     "teardown cleanup": "Add it to the duration.",
     "cooling curing drying queue transport": 'If the next step must wait for it, rename it "min_wait".',
     "overlap predecessor predecessors successor": "Steps run one after the other, in rising number.",
@@ -31,13 +37,15 @@ TELLING = {
     "flat": _STEP_WORDS | _ORDER_WORDS,
     "machines": {
         "capacity count quantity qty machines units parallel": "A row is one machine: list each, with one group.",
-        "efficiency speed": "Give a slower machine its own rows in the routings.",
+        "efficiency speed oee performance": 'A factor that work is divided by, such as 85%, belongs in "efficiency".',
         "active inactive available enabled status": "Delete a machine that is out of use, or give it downtime.",
         "hours hrs": "Give its shifts in the calendars table.",
     },
-    "calendars": {"break breaks": "Write the time before and after a break as two shifts."},
+    "calendars": {"break breaks": "Write the time before and after a break as two shifts.", "valid effective": ""},
     "changeovers": {"time machine": ""},
     "downtime": {"time machine": "", "repeat repeats recurring frequency": "List each date in a row of its own."},
+    "overtime": {"time machine": "", "repeat repeats recurring frequency": "Give weekly hours in the calendars table."},
+    "pins": {"end finish": "A pin gives only the start. Work that has happened belongs in progress.", "time date": ""},
     "progress": {"time date": ""},
 }
 
@@ -54,7 +62,8 @@ def doubt_header(block: Block, position: int, text: str, findings: Findings) -> 
     mapping = f"under [input.columns.{table.name}] in the config"
     if text.endswith(OWN) or ("weight" in parts and (parts & MASS or split_header(text).remark)):
         return
-    cures = [cure for telling, cure in TELLING.get(table.name, {}).items() if parts & set(telling.split())]
+    terms = parts | {first + second for first, second in pairwise(words(text))}
+    cures = [cure for telling, cure in TELLING.get(table.name, {}).items() if terms & set(telling.split())]
     if table is ROUTINGS and parts & VERSION and (product := _with_two_routings(block, position)):
         findings.error(
             place,

@@ -1,5 +1,6 @@
 """What a cell can hold, and how it shows."""
 
+import re
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ class Unreadable(NamedTuple):
     problem: str
 
 
+ERROR_TEXT = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|WERT!|BEZUG!|SPILL!|#{2,})")
 NEVER_CALCULATED = Unreadable("is a formula with no saved value. Open the workbook in Excel and save it again.")
 
 EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)

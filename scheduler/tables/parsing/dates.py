@@ -1,8 +1,10 @@
 """Dates, times of day and days of the week as people type them."""
 
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from itertools import groupby
 
 from scheduler.tables.options import DateOrder
 from scheduler.tables.parsing.cells import Cell, shown
@@ -217,6 +219,12 @@ def parse_days(cell: Cell) -> tuple[int, ...]:
             named = [(named[0] + later) % 7 for later in range((named[1] - named[0]) % 7 + 1)]
         days.update(named)
     return tuple(sorted(days))
+
+
+def day_ranges(days: Iterable[int]) -> Iterator[tuple[int, ...]]:
+    """The runs of days that follow each other."""
+    for _, run in groupby(enumerate(sorted(set(days))), key=lambda entry: entry[1] - entry[0]):
+        yield tuple(day for _, day in run)
 
 
 def _weekday(word: str) -> int:

@@ -8,7 +8,7 @@ from itertools import product
 from typing import NamedTuple
 
 from scheduler.plant.clock import TimeUnit
-from scheduler.tables.schema import SETTING_NAMES, TABLES, Column, Table
+from scheduler.tables.schema import REMOVE, SETTING_NAMES, TABLES, Column, Table
 
 _UNIT_WORDS: dict[TimeUnit, str] = {
     "seconds": "s sec secs second seconds sek sekunden",
@@ -18,7 +18,7 @@ _UNIT_WORDS: dict[TimeUnit, str] = {
 }
 UNITS: dict[str, TimeUnit] = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 NAME_ENDINGS = ("no", "nr", "num", "number", "nummer", "id", "code", "ref", "name")
-ENDINGS = {"name": NAME_ENDINGS, "step": NAME_ENDINGS, "instant": ("date", "datetime", "time")}
+ENDINGS = {"name": NAME_ENDINGS, "step": NAME_ENDINGS, "instant": ("date", "datetime", "time"), "date": ("date",)}
 BEGINNINGS = {"duration": ("est", "estimated", "planned", "std", "standard")}
 _PER = r"(?:/|\bper\b|\bpro\b|\bje\b) ?"
 _PIECES = r"(?:(?:unit|piece|pc|part|item|tablet|bottle|pack|case)s?|ea|each|stk|stuck|kg|qty)\b"
@@ -28,6 +28,7 @@ SPEED = re.compile(rf"\b{_PIECES} ?{_PER}(\w+)|\b[pu]p(h)\b")
 BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 OWN = " (own)"  # marks a column of the planner's own whose header would otherwise be given a meaning
 SPAN = "span"  # the remark of a column that holds both "from" and "to"
+EVERY = {"*", "all", "any", "alle", "(all)", "all machines", "other", "others"}  # in place of one name
 EXTRA, IGNORE = "extra", "ignore"  # what the config may map a header to, besides a column
 
 
@@ -126,6 +127,12 @@ def claims(table: Table, text: str) -> dict[str, float]:
     }
 
 
+def removal_field(headers: Mapping[int, str]) -> Field | None:
+    """The column that marks the rows to be removed."""
+    names = {squashed(name) for name in (REMOVE.name, *REMOVE.synonyms.split(","))}
+    return next((Field(REMOVE, at, text) for at, text in headers.items() if squashed(text) in names), None)
+
+
 def is_known_header(text: str) -> bool:
     header = split_header(text)
     return header.whole in _all_spellings() or header.stem in _all_spellings()
@@ -143,11 +150,12 @@ def match_headers(table: Table, headers: Mapping[int, str], mapping: Mapping[str
         told = mapping.get(squashed(text)) if mapping else None
         for name, rank in claims(table, text if told is None else told).items():
             column = table.column(name)
-            bids.append((told is None, rank > 0 and not column.required, rank, position, column, told or ""))
+            bids.append((told is None, rank > 0 and not column.required, rank, position, name, told or ""))
     fields: dict[str, Field] = {}
     taken = set()
-    for *_, position, column, told in sorted(bids):
-        if column.name not in fields and position not in taken:
+    for *_, position, name, told in sorted(bids):
+        if name not in fields and position not in taken:
+            column = table.column(name)
             own, stated = split_header(headers[position]), split_header(told)
             unit = (stated.unit or own.unit) if column.kind in ("duration", "instant") else None
             remark = "" if told and (unit or not stated.remark) else stated.remark or own.remark

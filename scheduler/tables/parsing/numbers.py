@@ -102,6 +102,15 @@ def parse_amount(cell: Cell, mark: DecimalMark) -> float:
     return value
 
 
+def parse_positive(cell: Cell, mark: DecimalMark) -> float:
+    value = parse_number(cell, mark)
+    if value < limits.SMALLEST:
+        raise BadValue(
+            f"is {'too small' if value > 0 else 'not above 0'}. Write a larger number, or leave the cell empty."
+        )
+    return value
+
+
 def parse_rate(cell: Cell, mark: DecimalMark, in_percent: bool) -> float:
     marked = isinstance(cell, str) and "%" in cell
     number = parse_amount(str(cell).replace("%", "") if marked else cell, mark)

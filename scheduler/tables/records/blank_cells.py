@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from datetime import date, datetime, time
+from datetime import datetime, time
 from itertools import pairwise
 
 from scheduler.tables.layout.blocks import Block
@@ -88,15 +88,13 @@ def spread_over_base_quantity(rows: list[Record], findings: Findings) -> None:
         findings.warn(block.header_place("base_quantity"), f"{message} If it does not, delete this column.")
 
 
-def end_bare_days(rows: list[Record]) -> None:
-    """A holiday of one day needs no end. A machine's downtime does: with none, it may be broken for weeks."""
+def midnights_as_days(rows: list[Record]) -> None:
+    """Exports give a list of holidays the time 00:00, which must not close the plant until further notice."""
     for record in rows:
         start = record.values.get("from")
-        has_no_end = record.place("to") == record.place("from") and "duration" not in record.values
+        has_no_end = "to" not in record.block.fields and "duration" not in record.values
         if has_no_end and isinstance(start, datetime) and start.time() == time():
-            record.values["to"] = start.date()  # exports give a list of holidays the time 00:00
-        if type(start) is date and "machine" not in record.values and not record.unreadable:
-            record.values.setdefault("to", record.values["from"])
+            record.values["from"] = start.date()
 
 
 def require_filled(rows: list[Record], findings: Findings) -> None:

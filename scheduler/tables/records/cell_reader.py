@@ -4,17 +4,19 @@ import re
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import available_timezones
 
 from scheduler.plant.clock import UNIT_SECONDS, TimeUnit
 from scheduler.plant.consistency import timezone_problem
+from scheduler.tables import limits
 from scheduler.tables.layout.blocks import NOTHING
 from scheduler.tables.options import DateOrder
-from scheduler.tables.parsing.cells import EPOCH_1900, Cell, Unreadable, error_cell, shown
+from scheduler.tables.parsing.cells import EPOCH_1900, ERROR_TEXT, Cell, Percentage, Unreadable, error_cell, shown
 from scheduler.tables.parsing.dates import TIME_SPAN, incomplete_date, parse_date, parse_days, parse_time_of_day
+from scheduler.tables.parsing.formula_guard import unguarded
 from scheduler.tables.parsing.headers import SPAN, UNITS, Field, squashed, words
 from scheduler.tables.parsing.numbers import (
     Ambiguous,
@@ -22,6 +24,8 @@ from scheduler.tables.parsing.numbers import (
     DecimalMark,
     parse_amount,
     parse_duration,
+    parse_number,
+    parse_positive,
     parse_rate,
     parse_step,
     signed_duration,
@@ -31,8 +35,6 @@ from scheduler.tables.parsing.numbers import (
 
 Instant = float | date | datetime  # seconds after the start, a whole day, or a time on the plant's clock
 
-ESCAPED = re.compile(r"'+[=+\-@]")
-ERROR_TEXT = re.compile(r"#(N/A|NV|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|WERT!|BEZUG!|SPILL!|#{2,})")
 NO_DATE = re.compile(r"0+[-./]0+[-./]0+( [0:]+)?|0{8}")
 FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "t", "1", "x", "on", "ja", "j", "wahr", "oui", "si", "vrai"), True),
@@ -44,9 +46,12 @@ RESULTS = {
     **dict.fromkeys(("scrapped", "scrap", "ausschuss"), "scrapped"),
     **dict.fromkeys(("rework", "reworked", "redo", "nacharbeit"), "rework"),
 }
+NO_DAY = "is not a date. Write it like 2027-03-25."
 DITTO = ('"', "''", "〃", "”", "„", '-"-', "ditto")
 SERIALS = range(36526, 73051)  # Excel's day numbers of the years 2000 to 2099
 FIVE_YEARS_OF_HOURS = 43900
+SMALLEST_PERCENTAGE = 3  # under a header with a % sign, 0.85 is a percentage cell that lost its format
+NO_SUMMER_TIME = {"EST": "America/New_York", "MST": "America/Denver", "GMT": "Europe/London"}
 
 
 @dataclass
@@ -69,10 +74,12 @@ class CellReader:
                 cell = error_cell(cell)
             elif self._is_empty(cell):
                 return None
-            elif ESCAPED.match(cell) or (cell[0] == "'" and kind not in ("name", "text")):
+            elif cell[0] == "'" and kind not in ("name", "text"):
                 cell = cell[1:]
             elif cell.startswith('="') and cell.endswith('"'):
                 return self.read(cell[2:-1])  # how exports keep Excel from dropping leading zeros
+            else:
+                cell = unguarded(cell)
         if isinstance(cell, Unreadable) and kind != "text":
             raise BadValue(cell.problem)
         return _READERS[kind](self, cell)
@@ -97,7 +104,7 @@ class CellReader:
             self.doubt = "looks like a long number that Excel shortened. Format the column as text and export again."
         return clean_name(text) or None
 
-    def instant(self, cell: Cell) -> Instant | None:
+    def instant(self, cell: Cell, unread: str = "") -> Instant | None:
         if isinstance(cell, date) and cell.year > 1904:
             return _to_milliseconds(cell) if isinstance(cell, datetime) else cell
         if time_cell_seconds(cell) is not None:
@@ -120,15 +127,15 @@ class CellReader:
         elif (self.has_start or self._says_date) and not self.field.unit:
             if re.fullmatch(r"[0-3]?\d\.[01]\d", text):
                 self.doubt = f"was read as {self.unit} after the start. If it is a date, add its year."
-            elif text == "0" and self.field.column.name in ("due", "deadline", "available_until"):
+            elif text == "0" and self.field.column.day_end:
                 self.doubt = "was read as the very start of the plan. For no date, leave the cell empty."
         try:
             seconds = signed_duration(cell, self.mark, self.unit)
         except Ambiguous:
             raise
         except BadValue:
-            unread = f"is not a date. Write it like 2027-03-25 14:30, or as a number of {self.unit} after the start."
-            raise BadValue(incomplete_date(text) or unread) from None
+            usual = f"is not a date. Write it like 2027-03-25 14:30, or as a number of {self.unit} after the start."
+            raise BadValue(incomplete_date(text) or unread or usual) from None
         return self._serial_date(seconds / UNIT_SECONDS[self.unit]) or seconds
 
     @property
@@ -147,6 +154,29 @@ class CellReader:
         if self.has_start:
             self.doubt = f"was read as {self.unit} after the start. If it means {moment:%Y-%m-%d}, format it as a date."
         return None
+
+    def day(self, cell: Cell) -> date | None:
+        # Counted in days, a number is Excel's for a date or nothing of use.
+        in_days = replace(self, unit="days", has_start=True)
+        value = in_days.instant(cell, NO_DAY)
+        if value is not None and not isinstance(value, date):
+            raise BadValue(NO_DAY)
+        self.doubt = in_days.doubt
+        return value.date() if isinstance(value, datetime) else value
+
+    def factor(self, cell: Cell) -> float:
+        """1 is the norm, and so is 100%."""
+        marked = isinstance(cell, str) and "%" in cell
+        number = parse_number(str(cell).replace("%", "") if marked else cell, self.mark)
+        least, beyond = limits.EFFICIENCIES
+        bare = not marked and not isinstance(cell, Percentage)
+        scaled = marked or (bare and number >= (SMALLEST_PERCENTAGE if self.field.percent else beyond))
+        number = significant(number / 100) if scaled else number
+        if not least <= number < beyond:
+            raise BadValue(f"is not from {least:.0%} to below {beyond:.0%}. Write it like 85% or 0.85.")
+        if bare and scaled != self.field.percent:
+            self.doubt = f"was read as {number * 100:g}%. Write it with its % sign to be sure."
+        return number
 
     def clock(self, cell: Cell) -> int:
         span = TIME_SPAN.fullmatch(shown(cell)) if isinstance(cell, str) else None
@@ -196,12 +226,14 @@ def _word(
     return choose
 
 
-def _zone(_: CellReader, cell: Cell) -> str:
+def _zone(reader: CellReader, cell: Cell) -> str:
     name = shown(cell).replace(" ", "_")
     if name.count("/") != 1 or not name.istitle():
         name = _zones().get(name.casefold(), name)
     if problem := timezone_problem(name):
         raise BadValue(problem)
+    if name in NO_SUMMER_TIME:
+        reader.doubt = f'has no summer time. If your clocks change, name a city, such as "{NO_SUMMER_TIME[name]}".'
     return name
 
 
@@ -215,6 +247,9 @@ _READERS: dict[str, Callable[[CellReader, Cell], object]] = {
     "text": lambda _, cell: shown(cell),
     "step": lambda reader, cell: parse_step(cell, reader.mark),
     "number": lambda reader, cell: parse_amount(cell, reader.mark),
+    "positive": lambda reader, cell: parse_positive(cell, reader.mark),
+    "factor": CellReader.factor,
+    "date": CellReader.day,
     "rate": lambda reader, cell: parse_rate(cell, reader.mark, reader.field.percent),
     "duration": CellReader.duration,
     "instant": CellReader.instant,

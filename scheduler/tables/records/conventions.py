@@ -10,7 +10,7 @@ from scheduler.tables.parsing.dates import YEAR_LAST, shown_order
 from scheduler.tables.parsing.numbers import DIGITS, TWO_WAYS, DecimalMark, shown_mark
 from scheduler.tables.problems import Findings, Place
 
-NUMERIC = ("number", "rate", "duration", "instant")
+NUMERIC = ("number", "positive", "factor", "rate", "duration", "instant", "date")
 Sighting = tuple[str, Place]
 
 
@@ -53,12 +53,12 @@ def _texts(block: Block) -> Iterator[tuple[str, str, Place]]:
     """Each different text in the columns of numbers and dates, with its first place."""
     for found in block.fields.values():
         if found.column.kind in NUMERIC:
-            seen = set()
+            seen, kind = set(), "instant" if found.column.kind == "date" else found.column.kind
             for line in block.lines:
                 cell = line.cell(found.position)
                 if isinstance(cell, str) and cell not in seen and not cell.isdigit():
                     seen.add(cell)
-                    yield found.column.kind, cell.strip()[:100], block.grid.place(line.number, found.position)
+                    yield kind, cell.strip()[:100], block.grid.place(line.number, found.position)
 
 
 def _settle_dates(

@@ -7,13 +7,13 @@ from scheduler.plant.clock import TimeUnit
 from scheduler.tables.files.grids import Grid
 from scheduler.tables.layout.blocks import NOTHING, Block
 from scheduler.tables.parsing.cells import Cell, Measured, Unreadable, shown
-from scheduler.tables.parsing.headers import UNITS, Field
-from scheduler.tables.parsing.numbers import Ambiguous, BadValue
+from scheduler.tables.parsing.headers import UNITS, Field, split_header, squashed
+from scheduler.tables.parsing.numbers import Ambiguous, BadValue, NoNumber
 from scheduler.tables.problems import Findings, Problem
 from scheduler.tables.records.blank_cells import (
     are_stage_names,
-    end_bare_days,
     filled_down,
+    midnights_as_days,
     number_rows,
     number_stages,
     require_filled,
@@ -21,7 +21,7 @@ from scheduler.tables.records.blank_cells import (
 )
 from scheduler.tables.records.cell_reader import CellReader
 from scheduler.tables.records.conventions import Conventions
-from scheduler.tables.records.midnights import DAY_ENDS, with_midnights_settled
+from scheduler.tables.records.midnights import with_midnights_settled
 from scheduler.tables.records.record import Record, Records
 from scheduler.tables.schema import DOWNTIME, FLAT, ROUTINGS, SETTING_NAMES, Column
 
@@ -53,7 +53,7 @@ def read_records(
             rows = filled_down(rows, findings)
             spread_over_base_quantity(rows, findings)
         elif rows[0].block.table is DOWNTIME:
-            end_bare_days(rows)
+            midnights_as_days(rows)
         require_filled(rows, findings)
         records.tables[rows[0].block.table.name] += rows
     return records
@@ -61,7 +61,10 @@ def read_records(
 
 def _read_settings(block: Block, records: Records, conventions: Conventions, findings: Findings) -> None:
     for record in block_records(block, records.setting("time_unit", "hours"), False, conventions, findings):
-        for name in (*record.values, *record.unreadable):
+        if record.is_removal:
+            records.tables["settings"].append(record)
+            continue
+        for name in {*record.values, *record.unreadable} - {"remove"}:
             earlier = records.settings.setdefault(name, record)
             if earlier.values.get(name) != record.values.get(name):
                 findings.error(record.place(name), f"{name} is already set in {earlier.place(name)}. Keep one.")
@@ -94,7 +97,7 @@ def block_records(
             for own, (some, theirs) in _by_unit(block, found, records, findings).items():
                 _read_column(reader(found._replace(unit=own or found.unit)), some, theirs, findings)
         else:
-            if (block.table.name, name) in DAY_ENDS:
+            if found.column.day_end:
                 cells = with_midnights_settled(block, name, cells, findings)
             _read_column(reader(found), cells, records, findings)
     for position, header in block.extras.items():
@@ -140,7 +143,9 @@ def _read_column(reader: CellReader, cells: list[Cell], records: list[Record], f
                 doubted = True
                 findings.warn(record.place(name), f"{_quoted(name, cell)} {reader.doubt}")
         value = known[key]
-        if isinstance(value, BadValue):
+        if isinstance(value, BadValue) and _may_mean_something_else(reader.field, cell, value):
+            findings.warn(record.place(name), f"{_quoted(name, cell)} {value} The cell was left out.")
+        elif isinstance(value, BadValue):
             problems = ambiguous if isinstance(value, Ambiguous) else findings.errors
             problems.append(Problem(record.place(name), f"{_quoted(name, cell)} {value}"))
             record.unreadable |= {name}
@@ -149,6 +154,14 @@ def _read_column(reader: CellReader, cells: list[Cell], records: list[Record], f
     if ambiguous:
         more = f" The same goes for {len(ambiguous) - 1:,} more below it." if len(ambiguous) > 1 else ""
         findings.error(ambiguous[0].place, ambiguous[0].message + more)
+
+
+def _may_mean_something_else(found: Field, cell: Cell, problem: BadValue) -> bool:
+    """Under a tentative column's own name, only a number or date that is wrong is surely a mistake."""
+    if not found.column.tentative or isinstance(problem, Ambiguous):
+        return False
+    is_own_name = split_header(found.header).stem == squashed(found.column.name)
+    return not is_own_name or isinstance(problem, NoNumber) or not any(map(str.isdigit, shown(cell)))
 
 
 def _quoted(column: str, cell: Cell) -> str:

@@ -6,17 +6,14 @@ from scheduler.tables.layout.blocks import Block
 from scheduler.tables.parsing.cells import Cell
 from scheduler.tables.problems import Findings
 
-PROMISES = {(table, column) for table in ("orders", "flat") for column in ("due", "deadline")}
-DAY_ENDS = PROMISES | {("downtime", "to"), ("machines", "available_until")}
+PROMISES = ("due", "deadline")
 
 
 def with_midnights_settled(block: Block, name: str, cells: list[Cell], findings: Findings) -> list[Cell]:
     """Exports give plain dates a time of 00:00, and so does Excel in a cell that is formatted with a time."""
-    if name == "to" and block.fields["to"].position == getattr(block.fields.get("from"), "position", None):
-        return cells  # the sheet has no ends
     filled = [cell for cell in cells if cell != ""]
     midnights = [row for row, cell in enumerate(cells) if isinstance(cell, datetime) and cell.time() == time()]
-    if midnights and len(midnights) == len(filled) and (block.table.name, name) in PROMISES:
+    if midnights and len(midnights) == len(filled) and name in PROMISES:
         message = f"every {name} shows the time 00:00, so they were read as whole days, to the end of each day."
         findings.warn(block.header_place(name), message)
         return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]

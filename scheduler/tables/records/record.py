@@ -16,6 +16,7 @@ class Record:
     row: int
     values: dict[str, Any]
     unreadable: frozenset[str] = frozenset()  # columns whose fault is already among the errors
+    inherited: frozenset[str] = frozenset()  # columns whose value comes from the older row that this one updates
 
     def place(self, column: str | None = None) -> Place:
         if found := self.block.fields.get(column or ""):
@@ -24,8 +25,12 @@ class Record:
             return self.block.fixed[column][1]
         return self.block.grid.place(self.row)
 
+    @property
+    def is_removal(self) -> bool:
+        return bool(self.values.get("remove"))
+
     def changed(self, **values: Any) -> "Record":
-        return Record(self.block, self.row, self.values | values, self.unreadable)
+        return Record(self.block, self.row, self.values | values, self.unreadable, self.inherited)
 
 
 @dataclass

@@ -1,17 +1,21 @@
-"""A plant with the news added to it: new and changed rows of any table, and a later `now`."""
+"""A plant with tables added to it: new, changed and removed rows of any table, and a later `now`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
+from typing import cast
 
 from scheduler.plant.clock import Clock
-from scheduler.plant.model import Plant
+from scheduler.plant.model import Downtime, Plant
+from scheduler.tables.building.checks import check_plant
 from scheduler.tables.building.flat import split_flat, with_variants
 from scheduler.tables.building.names import resolve_names
-from scheduler.tables.building.plant import build_plant, check_plant
+from scheduler.tables.building.plant import Built, build_plant
 from scheduler.tables.building.plausibility import doubts
+from scheduler.tables.building.rows import built_rows
 from scheduler.tables.building.timeline import Timeline
+from scheduler.tables.files.sheet_names import configured_table
 from scheduler.tables.files.sources import load_grids, source_name
 from scheduler.tables.files.text import text_grid
 from scheduler.tables.layout.blocks import Block
@@ -26,9 +30,11 @@ from scheduler.tables.records.cell_reader import CellReader, Instant
 from scheduler.tables.records.conventions import settle_conventions
 from scheduler.tables.records.conversion import read_records
 from scheduler.tables.records.record import Record, Records
-from scheduler.tables.schema import SETTING_NAMES
-from scheduler.tables.updating.added_sheets import with_tables_named
-from scheduler.tables.updating.merging import drop_corrected, merge_orders, merge_tables
+from scheduler.tables.schema import DOWNTIME, SETTING_NAMES
+from scheduler.tables.updating.added_sheets import name_hints, with_tables_named
+from scheduler.tables.updating.merging import Source, drop_corrected, merge_orders, merge_tables
+from scheduler.tables.updating.periods import ineffective_periods, unclear_downtime
+from scheduler.tables.updating.removals import drop_dependents
 from scheduler.tables.writing import plant_texts
 
 OLD = "the run's plant/"  # goes before the names of its files in messages
@@ -63,23 +69,43 @@ def update_plant(
         if not plant.clock.dated:
             _refuse_dates(records, present, plant.clock, findings)
         findings.stop_on_errors(name)
-        merge_orders(records, source, findings)
-        resolve_names(records, findings)
-        merge_tables(records, source, Timeline(plant.clock, Findings()))
-        drop_corrected(records, source, findings)
-        reported = frozenset(row.values.get("order", "") for row in records.tables["progress"] if source(row))
+        reported = _merge(records, source, plant, options, findings)
+        findings.stop_on_errors(name)
         variants = split_flat(records, splitting := Findings(findings.errors))
         # That a flat table's new order is not among the old ones is no cause for doubt here.
         findings.warnings += [one for one in splitting.warnings if "not in the orders table" not in one.message]
         built = build_plant(records, present, findings)
         _check_time(built.plant, plant, findings)
         check_plant(built, set(), Place(name), findings)
+        findings.warnings += _bookings_ahead(built)
         findings.stop_on_errors(name)
-        findings.warnings += doubts(built) if sources else ()
+        findings.warnings += [*doubts(built), *ineffective_periods(built, plant)] if sources else ()
         updated = with_variants(built.plant, variants, Place(name), findings) if variants else built.plant
         findings.stop_on_errors(name)
     # The old plant's warnings were given when it was planned.
     return Update(updated, reported, condensed(one for one in findings.warnings if not one.place.file.startswith(OLD)))
+
+
+def _merge(records: Records, source: Source, plant: Plant, options: InputOptions, findings: Findings) -> frozenset[str]:
+    """Returns the orders whose progress was added to or corrected."""
+    tables, timeline = records.tables, Timeline(plant.clock, Findings())
+    removals = [record for rows in tables.values() for record in rows if record.is_removal]
+    merge_orders(records, source, timeline, findings)
+    resolve_names(records, findings)
+    nameless = [row for row in tables["downtime"] if source(row) and not _is_named_downtime(row.block, options)]
+    periods = cast(list[tuple[Record, Downtime]], list(built_rows(DOWNTIME, nameless, timeline)))
+    findings.errors += unclear_downtime(periods, plant)
+    reported = {row.values["order"] for row in tables["progress"] if source(row)}
+    for pin in filter(source, tables["pins"]):
+        pin.values.setdefault("carry_over", True)
+    merge_tables(records, source, timeline, findings)
+    drop_dependents(records, removals, source, findings)
+    drop_corrected(records, source, findings)
+    return frozenset(reported)
+
+
+def _is_named_downtime(block: Block, options: InputOptions) -> bool:
+    return bool(configured_table(block.grid, options)) or "downtime" in name_hints(block.grid)
 
 
 def read_duration(text: str | float, clock: Clock, flag: str) -> float:
@@ -93,7 +119,7 @@ def read_duration(text: str | float, clock: Clock, flag: str) -> float:
 
 def _blocks(path: Path, plant: Plant, options: InputOptions, several: bool, findings: Findings) -> list[Block]:
     errors, grids = len(findings.errors), load_grids(path, options, findings, f"{source_name(path)}/" * several)
-    blocks = lay_out([grids], with_tables_named(grids, plant, options, findings), findings).blocks
+    blocks = lay_out([grids], with_tables_named(grids, plant, options, findings), findings, adding=True).blocks
     if not blocks and len(findings.errors) == errors:
         findings.error(Place(source_name(path)), "holds no table to add. Name each sheet or file after its table.")
     for block in blocks:
@@ -108,13 +134,15 @@ def _records_of(plant: Plant, list_machines: bool) -> Records:
     if list_machines:  # else the first machine added would be the only one
         plant = plant.replace(machines=tuple(plant.machine_named.values()))
     grids = [text_grid(f"{OLD}{name}.csv", name, text) for name, text in plant_texts(plant).items() if text]
-    options, findings = InputOptions(), Findings()
+    options, findings = InputOptions(sheets={grid.name: grid.name for grid in grids}), Findings()
     blocks = lay_out([grids], options, findings).blocks
     conventions = settle_conventions(blocks, options, findings)
     return read_records(blocks, conventions, findings)
 
 
 def _add(records: Records, added: Records, clock: Clock, findings: Findings) -> None:
+    for removal in added.tables.pop("settings", []):
+        _remove_setting(records, removal, findings)
     for table, rows in added.tables.items():
         records.tables[table] += rows
     for name, record in added.settings.items():
@@ -125,6 +153,14 @@ def _add(records: Records, added: Records, clock: Clock, findings: Findings) -> 
             findings.error(record.place(name), f"{name} cannot change in a run that is under way. {cure}")
         elif name != "start":
             records.settings[name] = record
+
+
+def _remove_setting(records: Records, removal: Record, findings: Findings) -> None:
+    (name,) = removal.block.fields.keys() - {"remove"}
+    if name in ("start", "now", "timezone", "time_unit"):
+        findings.error(removal.place("remove"), f"{name} cannot be removed from a run that is under way.")
+    elif records.settings.pop(name, None) is None:
+        findings.error(removal.place("remove"), f"{name} is not set in the run, so there is nothing to remove.")
 
 
 def _keeps_clock(name: str, record: Record, clock: Clock) -> bool:
@@ -141,6 +177,15 @@ def _refuse_dates(records: Records, now: tuple[Instant, Place] | None, clock: Cl
         findings.error(place, f"is a date, but this run has none. Give the {clock.time_unit} after its start.")
     for row in records.tables["calendars"][:1]:
         findings.error(row.place(), "shifts need dates, but this run has none. Set a start, and plan afresh.")
+
+
+def _bookings_ahead(built: Built) -> Iterator[Problem]:
+    """Pins have the columns of progress, and this explains the error that they then get."""
+    for row, record in zip(built.plant.progress, built.origins["progress"], strict=True):
+        if row.start > built.plant.settings.now:
+            yield Problem(
+                record.block.grid.place(), 'was read as progress. If this work is only planned, name it "pins".'
+            )
 
 
 def _check_time(new: Plant, old: Plant, findings: Findings) -> None:

@@ -93,9 +93,10 @@ def test_a_date_cell_and_a_time_cell_are_one_instant(desk):
     assert [order.due / HOUR for order in plant.orders] == [38, 48]
 
 
-def test_only_a_holiday_may_lack_its_end(desk):
-    assert desk.plant(settings=START, downtime="machine,from,to\n,2027-03-02,\n").downtime[0].end == 48 * HOUR
-    assert "to is empty" in desk.refusal(settings=START, downtime="machine,from,to\nSaw,2027-03-02,\n")[0]
+def test_a_date_with_no_end_is_one_day(desk):
+    for machine in ("", "Saw"):
+        (down,) = desk.plant(settings=START, downtime=f"machine,from,to\n{machine},2027-03-02,\n").downtime
+        assert (down.start, down.end) == (24 * HOUR, 48 * HOUR)
 
 
 @pytest.mark.parametrize(

@@ -259,3 +259,7 @@ def test_a_damaged_instance(tmp_path, text, message):
     (tmp_path / "bad.fjs").write_text(text)
     with pytest.raises(InputError, match=message):
         read_plant([tmp_path / "bad.fjs"])
+
+
+def test_a_table_pasted_with_its_code_fence(desk):
+    assert list(desk.plant(machines="```csv\nmachine,group\nSaw,\n```\n").machine_named) == ["Saw"]

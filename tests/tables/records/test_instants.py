@@ -145,3 +145,7 @@ def test_a_start_after_every_due_date_is_doubted(desk, last_due, doubted):
     orders = f"order,product,due\nA,P,2027-01-15\nB,P,{last_due}\n"
     warnings = desk.warnings(orders=orders, settings="start,2027-03-01\n")
     assert ("settings.csv row 1: every order is due before this start" in warnings) == doubted
+
+
+def test_a_zone_with_no_summer_time_is_doubted(desk):
+    assert '"America/New_York"' in desk.warnings(settings="start,2027-03-01\ntimezone,EST\n")

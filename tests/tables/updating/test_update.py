@@ -2,29 +2,10 @@ from datetime import datetime
 
 import pytest
 
-from scheduler.plant.model import Plant, Settings
-from scheduler.tables import InputError, update_plant
+from scheduler.plant.model import Pin, Settings
+from scheduler.tables import InputError
 from tests.plant.sketch import HOUR, attempt, changeover, down, order, settings, step
-
-PLANT = Plant(
-    orders=(order("007", product="Bolt", due=9, weight=2, extra={"customer": "=Acme"}), order("B", product="Nut")),
-    routings=(step("Bolt", 1, "Saw", 2), step("Bolt", 2, "Drill", 1), step("Nut", 1, "Saw", 3)),
-    changeovers=(changeover("Bolt", "Nut", 1),),
-    downtime=(down(4, 6, machine="Saw", reason="belt"),),
-    progress=(attempt("007", 1, "Saw", 0),),
-    settings=settings(now=1),
-)
-
-
-@pytest.fixture
-def add(tmp_path):
-    def update(*texts, name="news", now=3, plant=PLANT):
-        paths = [tmp_path / f"{name}{number or ''}.csv" for number in range(len(texts))]
-        for path, text in zip(paths, texts, strict=True):
-            path.write_text(text, encoding="utf-8")
-        return update_plant(plant, paths, now)
-
-    return update
+from tests.tables.updating.plants import PLANT
 
 
 def test_with_no_news_only_now_changes(add):
@@ -108,3 +89,51 @@ def test_a_setup_alone_replaces_the_duration_with_a_warning(add):
     update = add("product,step,machine,setup\nNut,1,Saw,1\n", name="routings")
     assert update.plant.routings[-1].duration == HOUR
     assert "replaces both" in update.warnings[0].message
+
+
+def test_an_explicit_release_of_zero_survives(add):
+    plant = PLANT.replace(orders=(order("007", product="Bolt", release=0, due=90), order("B", product="Nut", due=90)))
+    plant = add("setting,value\nstart_within,10\n", plant=plant).plant
+    assert [plant.release(one) for one in plant.orders] == [0, 80 * HOUR]
+
+
+def test_a_row_may_change_only_an_efficiency_or_a_cycle(add):
+    plant = add("machine,efficiency\nSaw,80%\n", "product,step,machine,cycle_quantity\nNut,1,Saw,5\n").plant
+    assert plant.machine_named["Saw"].efficiency == 0.8
+    assert plant.routings[-1] == step("Nut", 1, "Saw", 3, cycle_quantity=5)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "machine", "start"),
+    [
+        ("pins", "order,step,machine,start\n7,2,drill,5\n", "Drill", 5 * HOUR),
+        ("news", "order,step,machine\n007,2,Drill\n", "Drill", None),
+        ("news", "order,step,start\n007,2,5\n", None, 5 * HOUR),
+    ],
+)
+def test_an_added_pin_carries_over(add, name, text, machine, start):
+    update = add(text, name=name)
+    assert update.plant.pins == (Pin(order="007", step=2, machine=machine, start=start, carry_over=True),)
+    assert not update.reported and add(plant=update.plant).plant.pins == update.plant.pins
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("news", "order,step,machine,start\nB,1,Saw,7\n", 'name it "pins"'),
+        ("news", "order,step,machine,start\nB,1,Saw,\n007,2,,7\n", "could hold progress or pins"),
+        ("news", "order,step,machine,end\nB,1,Saw,2\n", "Name it after its table"),
+        ("pins", "order,step,machine\nB,1,Drill\n", 'pins.csv row 2 +"Drill" cannot run step 1'),
+        ("pins", "order,step,machine\nX,1,Lathe\n", 'order "X" is not in the orders table'),
+        ("pins", "order,machine\nB,Saw\n", 'no column "step"'),
+    ],
+)
+def test_unclear_or_wrong_pins_are_refused(add, name, text, said):
+    with pytest.raises(InputError, match=said):
+        add(text, name=name)
+
+
+def test_only_an_added_start_lapses_aloud(add):
+    late = add("order,step,start\nB,1,2\n007,1,2\n", name="pins")
+    assert [(place.row, "lapses" in message) for place, message in late.warnings] == [(2, True)]
+    assert add("order,step,machine\nB,1,Saw\n", name="pins", plant=late.plant).warnings == ()
