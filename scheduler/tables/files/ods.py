@@ -6,13 +6,14 @@ from datetime import datetime, time, timedelta
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from scheduler.tables.files.grids import Corner, Grid, require_size
+from scheduler.tables.files.grids import Corner, FileRefused, Grid, require_size
 from scheduler.tables.files.number_formats import suffix_restyler
-from scheduler.tables.parsing.cells import NEVER_CALCULATED, Cell, Percentage, error_cell
+from scheduler.tables.parsing.cells import ERROR_TEXT, NEVER_CALCULATED, Cell, Percentage, error_cell
 
 TABLE, OFFICE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
+CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 ELAPSED = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
@@ -27,12 +28,15 @@ def ods_grids(file: str, archive: ZipFile) -> Iterator[Grid]:
                     hidden_styles.add(node.get(f"{STYLE}name"))
             elif node.tag == f"{TABLE}table-row":
                 repeats = int(node.get(f"{TABLE}number-rows-repeated", 1))
-                if cells := _cells(node, row_count, merged):
-                    widest = max(widest, len(cells))
-                    require_size(file, row_count + repeats, widest)
-                    grid.rows.extend([] for _ in range(row_count - len(grid.rows)))
-                    grid.rows.extend(cells.copy() for _ in range(repeats))
-                    grid.hidden_rows += repeats * (node.get(f"{TABLE}visibility", "visible") != "visible")
+                try:
+                    if not grid.too_large and (cells := _cells(node, row_count, merged)):
+                        widest = max(widest, len(cells))
+                        require_size(file, row_count + repeats, widest)
+                        grid.rows.extend([] for _ in range(row_count - len(grid.rows)))
+                        grid.rows.extend(cells.copy() for _ in range(repeats))
+                        grid.hidden_rows += repeats * (node.get(f"{TABLE}visibility", "visible") != "visible")
+                except FileRefused as refusal:
+                    grid.rows, grid.too_large = [], refusal
                 row_count += repeats
                 node.clear()
             elif node.tag == f"{TABLE}table":
@@ -64,7 +68,7 @@ def _value(node: Element) -> Cell:
     text = "\n".join(map(_text, node.iterfind(f"{TEXT}p")))
     kind = node.get(f"{OFFICE}value-type")
     if f"{TABLE}formula" in node.attrib:
-        if text.startswith(("#", "Err:")):
+        if node.get(f"{CALC}value-type") == "error" or ERROR_TEXT.fullmatch(text) or re.fullmatch(r"Err:\d+", text):
             return error_cell(text)
         if kind is None and not len(node):
             return NEVER_CALCULATED

@@ -8,8 +8,10 @@ from scheduler.plant.suggesting import Suggester
 from scheduler.tables import limits
 from scheduler.tables.files.benchmark_instances import instance_grid, looks_like_instance
 from scheduler.tables.files.grids import FileRefused, Grid
+from scheduler.tables.files.sheet_names import configured_table, is_named_as_notes
 from scheduler.tables.files.text import NOT_TEXT, decode, text_grid
 from scheduler.tables.options import InputOptions
+from scheduler.tables.parsing.headers import IGNORE
 from scheduler.tables.problems import Findings, Place
 
 ENDINGS = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".fjs"}
@@ -51,7 +53,12 @@ def _is_table_file(path: Path) -> bool:
 def _file_grids(label: str, path: Path, options: InputOptions) -> list[Grid]:
     data = _content(path)
     if data.startswith((ZIP, COMPOUND_FILE)):
-        return _workbook_grids(label, data)
+        grids = _workbook_grids(label, data)
+        for grid in grids:
+            told = configured_table(grid, options)
+            if grid.too_large and (told != IGNORE if told else not is_named_as_notes(grid)):
+                raise grid.too_large
+        return grids
     if data.startswith(b"%PDF"):
         raise FileRefused("is a PDF. Export the tables as .xlsx or CSV instead.")
     ending = path.suffix.lower()
@@ -108,7 +115,7 @@ def _compound_grids(label: str, data: bytes) -> list[Grid]:
 
 def _zipped_grids(label: str, data: bytes) -> list[Grid]:
     from scheduler.tables.files.ods import ods_grids
-    from scheduler.tables.files.xlsx import xlsx_grids
+    from scheduler.tables.files.xlsx import workbook_part, xlsx_grids
 
     with ZipFile(io.BytesIO(data)) as archive:
         if (size := sum(part.file_size for part in archive.infolist())) > limits.UNPACKED_BYTES:
@@ -117,10 +124,10 @@ def _zipped_grids(label: str, data: bytes) -> list[Grid]:
                 "Copy the planning sheets into a new workbook."
             )
         names = set(archive.namelist())
-        if "xl/workbook.xml" in names:
-            return list(xlsx_grids(label, data, archive))
         if "xl/workbook.bin" in names:
             raise FileRefused("is a binary workbook (.xlsb). Save it as .xlsx.")
+        if part := workbook_part(archive):
+            return list(xlsx_grids(label, data, archive, part))
         if "META-INF/manifest.xml" in names and b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise FileRefused(PROTECTED)
         if "mimetype" in names and b"spreadsheet" in archive.read("mimetype"):

@@ -4,42 +4,63 @@ import io
 import posixpath
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
+from datetime import datetime
 from typing import cast
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from scheduler.tables.files.grids import Corner, Grid, require_size
-from scheduler.tables.files.number_formats import Restyle, restyler
-from scheduler.tables.parsing.cells import EPOCH_1904, NEVER_CALCULATED, Cell, error_cell
+from scheduler.tables.files.grids import Corner, FileRefused, Grid, require_size
+from scheduler.tables.files.number_formats import BUILT_IN, Restyle, restyler
+from scheduler.tables.parsing.cells import EPOCH_1900, EPOCH_1904, NEVER_CALCULATED, Cell, error_cell
+from scheduler.tables.problems import column_letters
 
-BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "22": "m/d/yy h:mm"}
+USUAL_PART, USUAL_LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+LINK_TYPES = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d+)""")
 CELL = rb"<(?:\w+:)?c(\s[^>]*)"
 FILLED_CELL = re.compile(CELL + rb"(?<!/)>(?!</)")
-ERROR_CELL = re.compile(CELL + rb"""(?<!/)>(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?)?<(?:\w+:)?v>(#[^<]*)""")
+ERROR_CELL = re.compile(CELL + rb"(?<!/)>\s*(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>\s*)?)?<(?:\w+:)?v>\s*(#[^<\s]*)")
+UNNUMBERED_CELL = re.compile(rb"<(?:\w+:)?c(?! r=)(?=[\s>/])(?![^>]*\sr=)")
 FORMULA_CELL = re.compile(
     CELL + rb"(?<!/)>\s*<(?:\w+:)?f\b[^>]*(?:/>|(?<!/)>[^<]*</(?:\w+:)?f>)\s*(<(?:\w+:)?v\b[^>]*>([^<]*))?"
 )
 
+Links = dict[str, tuple[str, str]]  # by their id, the kind and the path of the parts that one part links to
 
-def xlsx_grids(file: str, data: bytes, archive: ZipFile) -> Iterator[Grid]:
-    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    parts, (styles, struck) = _sheet_parts(archive, book), _styles(archive)
+
+def workbook_part(archive: ZipFile) -> str | None:
+    """Where the list of sheets is. None if this is no workbook."""
+    names = archive.namelist()
+    if USUAL_PART in names:
+        return USUAL_PART
+    parts = [target for kind, target in _links(archive, "").values() if kind == "officeDocument" and target in names]
+    return next((part for part in parts if re.search(rb"<(?:\w+:)?workbook\b", archive.read(part))), None)
+
+
+def xlsx_grids(file: str, data: bytes, archive: ZipFile, part: str) -> Iterator[Grid]:
+    book, links = ElementTree.fromstring(archive.read(part)), _links(archive, part)
+    uses_1904 = any(node.get("date1904") in ("1", "true") for node in book.iterfind("{*}workbookPr"))
+    epoch = EPOCH_1904 if uses_1904 else EPOCH_1900
+    parts, (styles, struck) = _sheet_parts(book, links), _styles(archive, links, epoch)
+    data = data if part == USUAL_PART else _with_usual_names(archive, part, links)
     # Libraries that cannot calculate store 0 for every formula, and ask Excel to calculate on opening.
     pending = any(node.get("fullCalcOnLoad") in ("1", "true") for node in book.iterfind("{*}calcPr"))
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
         for about in workbook.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
-            xml = archive.read(parts[about.name])
-            _require_modest_extent(about.name, xml)
+            xml = _with_references(archive.read(parts[about.name]))
+            grid = Grid(file, about.name, about.name, [], hidden=about.visible != SheetVisibleEnum.Visible, epoch=epoch)
+            try:
+                _require_modest_extent(about.name, xml)
+            except FileRefused as refusal:
+                yield replace(grid, too_large=refusal)
+                continue
             sheet = workbook.get_sheet_by_name(about.name)
-            rows = cast(list[list[Cell]], sheet.to_python(skip_empty_area=False))
-            grid = Grid(file, about.name, about.name, rows, hidden=about.visible != SheetVisibleEnum.Visible)
-            if any(node.get("date1904") in ("1", "true") for node in book.iterfind("{*}workbookPr")):
-                grid.epoch = EPOCH_1904
+            rows = grid.rows = cast(list[list[Cell]], sheet.to_python(skip_empty_area=False))
             grid.hidden_rows = len(re.findall(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"[^>]*(?<!/)>', xml))
             for style, (row, column) in _styled_cells(grid, xml, styles):
                 rows[row][column] = styles[style](rows[row][column])
@@ -57,24 +78,73 @@ def xlsx_grids(file: str, data: bytes, archive: ZipFile) -> Iterator[Grid]:
             yield grid
 
 
-def _sheet_parts(archive: ZipFile, book: ElementTree.Element) -> dict[str, str]:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", ""))) for link in links}
+def _links(archive: ZipFile, part: str) -> Links:
+    folder, name = posixpath.split(part)
+    path = posixpath.join(folder, "_rels", f"{name}.rels")
     return {
-        sheet.get("name", ""): targets[value].lstrip("/")
+        link.get("Id", ""): (
+            link.get("Type", "").rpartition("/")[2],
+            posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/"),
+        )
+        for link in (ElementTree.fromstring(archive.read(path)) if path in archive.namelist() else ())
+    }
+
+
+def _with_usual_names(archive: ZipFile, part: str, links: Links) -> bytes:
+    """Calamine looks for the parts only where Excel puts them."""
+    content, root = io.BytesIO(), ElementTree.Element("Relationships")
+    with ZipFile(content, "w") as copy:
+        copy.writestr(USUAL_PART, archive.read(part))
+        for number, (link, (kind, target)) in enumerate(links.items()):
+            if target in archive.namelist():
+                usual = f"{kind}.xml" if kind in ("styles", "sharedStrings") else f"{kind}s/{number}.xml"
+                copy.writestr(f"xl/{usual}", archive.read(target))
+                ElementTree.SubElement(root, "Relationship", Id=link, Type=f"{LINK_TYPES}/{kind}", Target=usual)
+        copy.writestr(USUAL_LINKS, ElementTree.tostring(root))
+        root = ElementTree.Element("Relationships")
+        ElementTree.SubElement(root, "Relationship", Id="book", Type=f"{LINK_TYPES}/officeDocument", Target=USUAL_PART)
+        copy.writestr("_rels/.rels", ElementTree.tostring(root))
+    return content.getvalue()
+
+
+def _with_references(xml: bytes) -> bytes:
+    """A cell may leave out its reference, and then follows the one before it."""
+    if not UNNUMBERED_CELL.search(xml):
+        return xml
+    row = column = 0
+
+    def numbered(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        if tag[2] == b"row":
+            stated = re.search(rb"""\sr=["'](\d+)""", tag[3])
+            row, column = int(stated[1]) if stated else row + 1, 0
+        elif corner := _corner(tag[3]):
+            column = corner[1] + 1
+        else:
+            column += 1
+            return b'%b r="%b%d"%b' % (tag[1], column_letters(column).encode(), row, tag[3])
+        return tag[0]
+
+    return re.sub(rb"(<(?:\w+:)?(row|c))(?=[\s>/])([^>]*)", numbered, xml)
+
+
+def _sheet_parts(book: ElementTree.Element, links: Links) -> dict[str, str]:
+    return {
+        sheet.get("name", ""): links[value][1]
         for sheet in book.iterfind("{*}sheets/{*}sheet")
         for key, value in sheet.attrib.items()
         if key.endswith("}id")
     }
 
 
-def _styles(archive: ZipFile) -> tuple[dict[bytes, Restyle], set[bytes]]:
+def _styles(archive: ZipFile, links: Links, epoch: datetime) -> tuple[dict[bytes, Restyle], set[bytes]]:
     """By their numbers, the styles that change a cell's meaning, and those that strike it through."""
-    if "xl/styles.xml" not in archive.namelist():
+    part = next((target for kind, target in links.values() if kind == "styles"), "xl/styles.xml")
+    if part not in archive.namelist():
         return {}, set()
-    root = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    root = ElementTree.fromstring(archive.read(part))
     own = {node.get("numFmtId", ""): node.get("formatCode", "") for node in root.iterfind("{*}numFmts/{*}numFmt")}
-    formats = BUILT_IN_FORMATS | own
+    formats = {str(number): code for number, code in BUILT_IN.items()} | own
     styles = {b"%d" % number: style for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))}
     codes = {number: formats.get(style.get("numFmtId", ""), "") for number, style in styles.items()}
     struck_fonts = {
@@ -83,7 +153,7 @@ def _styles(archive: ZipFile) -> tuple[dict[bytes, Restyle], set[bytes]]:
         if any(node.get("val", "1") in ("1", "true") for node in font.iterfind("{*}strike"))
     }
     return (
-        {number: restyle for number, code in codes.items() if (restyle := restyler(code))},
+        {number: restyle for number, code in codes.items() if (restyle := restyler(code, epoch))},
         {number for number, style in styles.items() if style.get("fontId") in struck_fonts},
     )
 

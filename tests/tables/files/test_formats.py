@@ -1,5 +1,6 @@
 """Kinds of files, their cells, and files that cannot be read."""
 
+import re
 import zipfile
 from datetime import date, datetime
 from pathlib import Path
@@ -12,6 +13,7 @@ HOUR = 3600
 FORMATS = Path(__file__).parent / "formats"
 ROUTING = ["product", "step", "machine", "duration"]
 ORDERS = [["order", "product"], ["A", "P"]]
+SAWING = [ROUTING, ["P", 1, "Saw", 1]]
 START = [["start", "2027-03-25"]]
 
 
@@ -264,3 +266,61 @@ def test_limits(desk, monkeypatch, limit):
         "routings": "product,step,machine,duration\nP,1,Saw,2\nP,1,Mill,2\n",
     }
     assert f"has 2 {limit.lower()}; the limit is 1" in desk.refusal(**tables)[0]
+
+
+def rewritten(path, target, change):
+    """A copy of a zipped workbook, with `change` applied to the name and the content of each part."""
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(target, "w") as new:
+        for name in old.namelist():
+            new.writestr(*change(name, old.read(name)))
+    return target
+
+
+def test_times_and_east_asian_dates_in_xls():
+    # Written with xlwt: 1:30 under [h]:mm "Std", [h]:mm;[Red]-[h]:mm and format 32; 26 March under formats 31 and 57.
+    plant = read_plant([FORMATS / "number-formats.xls"]).plant
+    assert [row.duration / HOUR for row in plant.routings] == [1.5, 1.5, 1.5]
+    assert [order.due / HOUR for order in plant.orders] == [48, 48]
+
+
+def test_an_east_asian_date_in_xlsx(desk):
+    orders = [["order", "product", "due"], ["A", "P", (date(2027, 3, 26), 31)]]
+    reading = read_plant([desk.workbook({"settings": START, "orders": orders, "routings": SAWING})])
+    assert (reading.plant.orders[0].due, reading.warnings) == (48 * HOUR, ())
+
+
+@pytest.mark.parametrize(("pattern", "instead"), [(rb">(?=<(?:f|v|c|row)\b)", b">\n  "), (rb' r="[A-Z]*\d+"', b"")])
+def test_an_error_cell_in_indented_or_unnumbered_xml(desk, tmp_path, pattern, instead):
+    sheets = {"orders": [["order", "product", "due"], ["A", "P"]], "routings": SAWING}
+    path = desk.workbook(sheets, lambda book: book.worksheets()[0].write_formula("C2", "=NA()", None, "#N/A"))
+    copy = rewritten(path, tmp_path / "b.xlsx", lambda name, xml: (name, re.sub(pattern, instead, xml)))
+    assert "orders!C2   due shows the error #N/A" in refusal(copy)
+
+
+@pytest.mark.parametrize(("old", "new"), [("workbook.xml", "book2.xml"), ("xl/", "tables/")])
+def test_a_main_part_with_another_name(desk, tmp_path, old, new):
+    path = desk.workbook({"orders": [["order", "product"], [(417, "00000"), "P"]], "routings": SAWING})
+    copy = rewritten(
+        path, tmp_path / "b.xlsx", lambda name, xml: (name.replace(old, new), xml.replace(old.encode(), new.encode()))
+    )
+    assert read_plant([copy]).plant.orders[0].name == "00417"
+
+
+def test_a_far_stray_cell_on_a_notes_sheet_does_no_harm(desk):
+    sheets = {"Notes": [], "orders": ORDERS, "routings": SAWING}
+    path = desk.workbook(sheets, lambda book: book.worksheets()[0].write("XFD1048576", "x"))
+    assert len(read_plant([path]).plant.orders) == 1
+
+
+def test_ods_with_a_formula_that_gives_a_name_and_a_far_stray_note(tmp_path):
+    far = (
+        b'<table:table table:name="Notes"><table:table-row table:number-rows-repeated="2000000">'
+        b"<table:table-cell><text:p>x</text:p></table:table-cell></table:table-row></table:table>"
+    )
+
+    def change(name, xml):
+        xml = re.sub(rb"><text:p>B <text:s/>2<", b' table:formula="of:=A9"><text:p>#1001<', xml)
+        return name, xml.replace(b"</table:table>", b"</table:table>" + far, 1)
+
+    plant = read_plant([rewritten(FORMATS / "plant.ods", tmp_path / "b.ods", change)]).plant
+    assert plant.orders[1].name == "#1001"
