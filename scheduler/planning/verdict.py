@@ -14,6 +14,7 @@ from scheduler.solve import Solution, evaluate, require_true
 
 # The search may fail to keep these. To break any other would be a bug.
 HARD_TO_KEEP = {"deadline", "max_wait", "work", "pause", "long_pause", "changeover", "pin"}
+PUSHED = {"deadline", "max_wait"}  # broken by starting too late
 
 
 def checked(plant: Plant, solution: Solution, options: Options, watch: Watch) -> Plan:
@@ -55,7 +56,7 @@ def _naming_pins(plant: Plant, schedule: Schedule, broken: list[Violation]) -> l
             chain.append(wait.behind)
             wait = waits[wait.behind]
         others = [key for key in chain if key in plant.live_pins] or [key for key in chain if key[0] != violation.order]
-        if others and (others[0] in plant.live_pins or violation.rule == "pin"):
+        if others and (violation.rule == "pin" or (violation.rule in PUSHED and others[0] in plant.live_pins)):
             pinned = ", which is pinned" * (others[0] in plant.live_pins)
             behind = f": it waits for order {others[0][0]}, step {others[0][1]}{pinned}"
             violation = replace(violation, problem=violation.problem + behind)

@@ -3,7 +3,6 @@
 import csv
 import json
 import math
-import re
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -29,7 +28,8 @@ from scheduler.plant.schedule import Operation, Schedule, Status
 from scheduler.runs.formats import NEWEST_FORMAT
 from scheduler.runs.layout import PLANT, SUMMARY, RunError
 from scheduler.runtime.watch import Sample
-from scheduler.tables import InputError, Place, Problem, read_plant
+from scheduler.tables import InputError, Place, Problem, read_plant, unguarded
+from scheduler.tables.parsing.formula_guard import unguarded
 
 Content = TypeVar("Content")
 # What the readers of CSV, JSON and NumPy files raise on a file that is cut short or is something else.
@@ -172,7 +172,7 @@ def _rows(path: Path, *columns: str) -> list[list[str]]:
 
 
 def _text(cell: str) -> str:
-    return re.sub(r"^'(?='*[=+@-])", "", cell)
+    return unguarded(cell)
 
 
 def _number(cell: str | float | None) -> float | None:

@@ -1,10 +1,10 @@
 import pytest
 
-from tests.oracles import PLAIN, optimum, tiny_plant
+from tests.oracles import AMENDED, PLAIN, optimum, tiny_plant
 
 peer = pytest.importorskip("benchmarks.peer", exc_type=ModuleNotFoundError)
 
-BEYOND_THE_PEER = ("calendars", "downtime", "windows", "routing_cost", "zero_length", "progress")
+BEYOND_THE_PEER = ("calendars", "downtime", "windows", "routing_cost", "zero_length", "progress", *AMENDED)
 
 
 def test_the_peers_model_has_the_same_optimum_as_the_plant():

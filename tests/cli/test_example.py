@@ -14,7 +14,7 @@ def test_an_example_passes_the_check(tmp_path):
 
 def test_the_blank_form_as_csv_files(tmp_path):
     assert run("example", "jobshop", tmp_path / "form", "--empty").exit_code == 0
-    assert (tmp_path / "form" / "products.csv").read_text().splitlines() == ["product,family"]
+    assert (tmp_path / "form" / "products.csv").read_text("utf-8-sig").splitlines() == ["product,family"]
 
 
 def test_a_planners_file_is_never_replaced(tmp_path):

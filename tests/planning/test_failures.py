@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from scheduler.planning.planner import plan
+from scheduler.planning.simulating import simulate
 from scheduler.plant.checker import violations
 from scheduler.plant.consistency import InconsistentPlant
 from scheduler.plant.model import Plant
 from scheduler.runtime.options import Options
 from scheduler.runtime.watch import Watch
-from scheduler.solve.stochastic.odds import read_lines, simulate
+from scheduler.solve.stochastic.odds import read_lines
 from scheduler.solve.stochastic.shop import Shop
 from scheduler.solve.stochastic.simulator import Simulator, new_scenarios
 from tests.oracles import best_policy_cost, tiny_risky_plant

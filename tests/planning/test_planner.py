@@ -7,7 +7,7 @@ import pytest
 import scheduler
 from benchmarks.generate import Recipe, job_shop, pharma_plant
 from scheduler.plant.model import Plant
-from tests.plant.sketch import HOUR, attempt, changeover, machine, order, settings, step
+from tests.plant.sketch import HOUR, attempt, changeover, down, machine, order, settings, step
 
 
 def plan(iterations=40, options=(), **tables):
@@ -72,19 +72,31 @@ def test_an_order_that_cannot_make_its_deadline_alone_is_named():
     assert hours(result)["A", 1] == (0, 5)
 
 
+# 6 h of work by hour 6, on a machine that is down for one of them.
+OVERLOADED = {
+    "orders": [order(name, product="P", deadline=6) for name in "ABC"],
+    "routings": [step("P", 1, "M", 2)],
+    "downtime": [down(2, 3)],
+}
+
+
 def test_prices_prove_that_deadlines_overload_a_machine():
-    result = plan(300, orders=[order(name, product="P", deadline=5) for name in "ABC"], routings=[step("P", 1, "M", 2)])
+    result = plan(300, **OVERLOADED)
     assert [violation.rule for violation in result.violations] == ["deadline"]
     assert "machines lack the time" in result.impossible[0]
 
 
 def test_what_is_only_not_found_is_not_called_impossible():
-    result = plan(
-        options={"method": "none"},
-        orders=[order(name, product="P", deadline=5) for name in "ABC"],
-        routings=[step("P", 1, "M", 2)],
-    )
+    result = plan(options={"method": "none"}, **OVERLOADED)
     assert (result.status, result.impossible) == ("infeasible", ())
+
+
+def test_deadlines_that_clash_are_named_without_the_order_that_has_no_part_in_it():
+    orders = [order(name, product="P", deadline=hours) for name, hours in {"A": 3, "B": 3, "C": 9}.items()]
+    result = plan(options={"method": "none"}, orders=orders, routings=[step("P", 1, "M", 2)])
+    assert result.impossible == (
+        "The deadlines of orders A and B clash: they need 4 h on M between hour 0 and hour 3.",
+    )
 
 
 def test_a_plant_with_nothing_left_to_do():

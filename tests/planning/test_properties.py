@@ -28,7 +28,8 @@ def solved():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_bound_then_optimum_then_our_cost(solved, seed):
     plant, best, plan = solved[seed]
-    assert list(plan.violations) == violations(plant, plan.schedule)
+    for stated, found in zip(plan.violations, violations(plant, plan.schedule), strict=True):
+        assert str(stated).startswith(str(found).removesuffix("."))  # it may go on to name a pin
     if best is None:
         assert plan.violations or not grid_is_exact(plant)
         return
@@ -46,7 +47,6 @@ def test_nearly_all_get_their_optimum_and_most_a_proof(solved):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_job_prices_prove_nothing_false_on_any_grid(solved, seed, monkeypatch):
-    # A plan's own bound is cut off at its cost, which could hide a false one.
     plant, best, _ = solved[seed]
     p = compile_plant(plant).problem
     if best is None or not len(p.operations):

@@ -64,8 +64,8 @@ def test_work_that_costs_nothing_either_way_is_not_left_waiting():
 
 
 def test_deadlines_that_clash_are_proven_impossible_and_broken_least():
-    orders = [order("A", deadline=2), order("B", deadline=3)]
-    result = whole(Plant(orders=orders, routings=[step("A", 1, "M", 2), step("B", 1, "M", 2)]), iterations=5)
+    orders, routings = [order("A", deadline=2), order("B", deadline=3)], [step("A", 1, "M", 2), step("B", 1, "M", 1)]
+    result = whole(Plant(orders=orders, routings=routings, changeovers=[changeover("*", "*", 1)]), iterations=5)
     assert (result.status, result.lower_bound, result.ends) == ("infeasible", None, {"A": 2 * HOUR, "B": 4 * HOUR})
     assert "HiGHS has shown" in result.impossible[0]
 

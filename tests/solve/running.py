@@ -4,7 +4,7 @@ import math
 from itertools import islice
 
 from scheduler.pacing.budget import Budget
-from scheduler.solve.strategy.search import first_incumbent
+from scheduler.solve.strategy.search import Search, first_incumbent
 
 
 def incumbent_for(problem, slices=10**6):

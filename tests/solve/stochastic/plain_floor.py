@@ -5,7 +5,7 @@ import random
 from collections import Counter
 from dataclasses import dataclass, field
 
-from scheduler.plant.calendars import open_times
+from scheduler.plant.calendars import open_times, pause_limit
 from scheduler.plant.changeovers import ChangeoverRules
 from scheduler.plant.dispatch import DispatchLine
 from scheduler.plant.model import NO_MACHINE
@@ -21,6 +21,8 @@ class Outcome:
     lost: Counter = field(default_factory=Counter)  # seconds, by "scrapped" and "reworked"
     waited_too_long: set = field(default_factory=set)
     overran: set = field(default_factory=set)
+    missed_pin: set = field(default_factory=set)
+    tried: set = field(default_factory=set)
 
 
 def failing_plant(seed, **switches):
@@ -34,11 +36,16 @@ def failing_plant(seed, **switches):
     return plant.replace(routings=routings, settings=settings)
 
 
+def may_run(plant, order, step):
+    pin, allowed = plant.live_pins.get((order.name, step)), set(plant.routes[order.product][step])
+    return allowed & set(plant.members[pin.machine]) if pin and pin.machine else allowed
+
+
 def random_list(plant, rng):
     lines = []
     for order in plant.active_orders.values():
-        for step, allowed in plant.routes[order.product].items():
-            names = [name for name, members in plant.members.items() if set(members) & set(allowed)]
+        for step in plant.routes[order.product]:
+            names = [name for name, members in plant.members.items() if set(members) & may_run(plant, order, step)]
             hold = rng.randint(0, 9) * HOUR if rng.random() < 0.2 else None
             lines.append(DispatchLine(order.name, step, rng.choice(names), rng.randint(1, 4), hold))
     return lines
@@ -62,6 +69,7 @@ class PlainFloor:
     def __init__(self, plant, dispatch):
         self.plant, self.lines = plant, {(line.order, line.step): line for line in dispatch}
         self.times, self.rules = open_times(plant, 100 * 24 * HOUR, endless=True), ChangeoverRules(plant)
+        self.pinned = {key: pin.start for key, pin in plant.live_pins.items() if pin.start is not None}
 
     def run(self, scenario):
         plant, self.outcome = self.plant, Outcome()
@@ -86,27 +94,31 @@ class PlainFloor:
 
     def waiting(self, now):
         lines = [self.lines[name, step] for name, (step, ready, _) in self.next.items() if ready <= now]
-        lines = [line for line in lines if (line.not_before or 0) <= now]
-        return sorted(lines, key=lambda line: (line.priority, line.order))
+        lines = [line for line in lines if max(line.not_before or 0, self.pinned.get(line[:2], 0)) <= now]
+        return sorted(lines, key=lambda line: (-1 if line[:2] in self.pinned else line.priority, line.order))
 
     def start(self, line, now):
         plant, order = self.plant, self.plant.active_orders[line.order]
         allowed = plant.routes[order.product][line.step]
         for machine in plant.members[line.runs_on]:
-            if machine in allowed and self.free[machine] <= now and self.times[machine].working(now, now + 1):
+            idle = self.free[machine] <= now and self.times[machine].working(now, now + 1)
+            if idle and machine in may_run(plant, order, line.step):
                 self.attempt(order, line.step, machine, allowed[machine], now)
                 return True
         return False
 
     def attempt(self, order, step, machine, row, now):
-        plant, outcome, time, work = self.plant, self.outcome, self.times[machine], row.work(order.quantity)
+        plant, outcome, time, work = self.plant, self.outcome, self.times[machine], plant.work(order, row, machine)
         if machine != NO_MACHINE and (rule := self.rules.between(machine, self.ran[machine], order.product)):
             outcome.cost += rule.cost + plant.settings.changeover_weight * rule.duration / HOUR
             now = max(now, time.run(self.free[machine], rule.duration)[1]) if rule.duration else now
         start, end = time.run(now, work, row.pausable)
         outcome.cost += row.cost
-        if start > self.next[order.name][2]:
+        if start > self.next[order.name][2] or time.longest_pause(start, end) > pause_limit(plant, row, machine, work):
             outcome.waited_too_long.add(order.name)
+        if (order.name, step) not in outcome.tried and start > self.pinned.get((order.name, step), math.inf):
+            outcome.missed_pin.add(order.name)
+        outcome.tried.add((order.name, step))
         if machine != NO_MACHINE:
             self.free[machine], self.ran[machine] = end, order.product
             until = plant.machine_named[machine].available_until

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from scheduler.plant.model import Plant
-from scheduler.solve.stochastic import proof
+from scheduler.solve.stochastic import bound
 from scheduler.solve.stochastic.bound import ExpectedCostBound
 from scheduler.solve.stochastic.shop import Shop
 from tests.oracles import HOUR, best_policy_cost, tiny_risky_plant
@@ -31,7 +31,7 @@ def test_the_bound_lies_below_the_best_policy_and_close_to_it(solved):
 @pytest.mark.parametrize(("hours", "slot_hours"), [(4, 1), (30, 2), (30, 5)])
 def test_the_bound_holds_on_a_short_or_coarse_grid(solved, monkeypatch, hours, slot_hours):
     monkeypatch.setattr("scheduler.solve.relax.jobs.grid.FEWEST_SLOTS", hours // slot_hours)
-    monkeypatch.setattr(proof, "MOST_CELLS", 1)
+    monkeypatch.setattr(bound, "MOST_CELLS", 1)
     for plant, best in solved:
         assert bound_of(plant, hours, 1.2 * best, slices=1) <= best * (1 + 1e-7)
 

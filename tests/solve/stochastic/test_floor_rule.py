@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 
 from scheduler.plant.calendars import open_times
+from scheduler.plant.dispatch import DispatchLine
 from scheduler.plant.model import Plant, Settings, Shift
 from scheduler.solve.stochastic.odds import read_lines
 from scheduler.solve.stochastic.shop import Shop
 from scheduler.solve.stochastic.simulator import Simulator
 from tests.oracles import HOUR
-from tests.plant.sketch import changeover, machine, order, step
+from tests.plant.sketch import changeover, down, machine, order, step
 from tests.solve.stochastic.plain_floor import PlainFloor, failing_plant, random_list
 
 pytestmark = pytest.mark.usefixtures("short_calendars")
@@ -27,6 +28,7 @@ def assert_same_runs(plant, seed, runs=6):
         assert dict(zip(orders, fast.ends[index], strict=True)) == outcome.ends
         assert fast.tallies["cost"][index] == pytest.approx(outcome.cost)
         assert set(orders[fast.waited_too_long[index]]) == outcome.waited_too_long
+        assert set(orders[fast.missed_pin[index]]) == outcome.missed_pin
         assert set(machines[fast.overran[index]]) == outcome.overran
     lost = [sum(outcome.lost[kind] for outcome in slow) for kind in ("scrapped", "reworked")]
     assert simulator.floor.lost.sum(axis=0).tolist() == lost
@@ -35,7 +37,7 @@ def assert_same_runs(plant, seed, runs=6):
 def every_step_fits(plant):
     times = open_times(plant, 30 * 24 * HOUR, endless=True)
     return all(
-        times[name].run(14 * 24 * HOUR, row.work(one.quantity), row.pausable)[1] < np.inf
+        times[name].run(14 * 24 * HOUR, plant.work(one, row, name), row.pausable)[1] < np.inf
         for one in plant.active_orders.values()
         for allowed in plant.routes[one.product].values()
         for name, row in allowed.items()
@@ -44,7 +46,7 @@ def every_step_fits(plant):
 
 @pytest.mark.parametrize("seeds", [range(start, start + 40) for start in range(0, 160, 40)], ids=str)
 def test_single_runs_match_the_plain_rule_on_tiny_plants_with_every_feature(seeds):
-    plants = {seed: failing_plant(seed, progress=False) for seed in seeds}
+    plants = {seed: failing_plant(seed, progress=False, breakdowns=False) for seed in seeds}
     fitting = {seed: plant for seed, plant in plants.items() if every_step_fits(plant)}
     assert len(fitting) > 30
     for seed, plant in fitting.items():
@@ -84,3 +86,14 @@ def test_a_group_is_not_offered_if_one_member_could_never_finish_the_step():
 
     assert widest_name(8) == ["ovens"]
     assert widest_name(9) == ["x"]
+
+
+def test_a_machine_that_is_down_for_good_leaves_the_work_to_its_group():
+    machines = [machine(name, group="G") for name in ("M1", "M2")]
+    routings = [step("P", 1, "G", 2, rework_rate=0.1)]
+    orders = [order("A", product="P"), order("B", product="P", release=5)]
+    shop = Shop(Plant(orders=orders, routings=routings, machines=machines, downtime=[down(3, machine="M1")]))
+    lines = read_lines(shop, [DispatchLine(name, 1, "G", 1, None) for name in "AB"])
+    visits, kept = Simulator(shop).without_failures(lines)
+    assert kept
+    assert [(op.order, op.machine) for op in shop.schedule(visits)] == [("A", "M1"), ("B", "M2")]

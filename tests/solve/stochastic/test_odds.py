@@ -3,10 +3,11 @@
 import pytest
 
 from scheduler.planning.results.plan import Plan
+from scheduler.planning.simulating import simulate
 from scheduler.plant.consistency import InconsistentPlant
 from scheduler.plant.dispatch import DispatchLine, UnusableList, dispatch_list
 from scheduler.plant.model import Plant
-from scheduler.solve.stochastic.odds import Trial, read_lines, simulate
+from scheduler.solve.stochastic.odds import Trial, read_lines
 from scheduler.solve.stochastic.shop import Shop
 from tests.plant.sketch import HOUR, attempt, changeover, down, machine, op, order, settings, step
 

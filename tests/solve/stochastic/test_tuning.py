@@ -2,8 +2,9 @@ import numpy as np
 
 from scheduler.pacing.budget import Budget
 from scheduler.plant.model import Plant
-from scheduler.solve.stochastic import precompile, simulator, tuning
+from scheduler.solve.stochastic import simulator, tuning
 from scheduler.solve.stochastic.lists import changed, safest_list
+from scheduler.solve.stochastic.precompile import precompile
 from scheduler.solve.stochastic.shop import Shop
 from tests.plant.sketch import HOUR, order, step
 
@@ -35,7 +36,7 @@ def test_a_step_is_moved_to_a_better_machine_and_never_to_one_that_passes_nothin
     assert shop.places.runs_on(lines["place"]) == ["slow"]
 
 
-def test_the_rehearsal_compiles_every_kernel():
+def test_precompiling_compiles_every_kernel():
     precompile()
     kernels = [value for module in (simulator, tuning) for value in vars(module).values() if hasattr(value, "py_func")]
     assert [len(kernel.signatures) for kernel in kernels if kernel.__name__.startswith("_")] == [1, 1, 1]

@@ -13,6 +13,7 @@ UNIT_PRICES = Bound(
     "units",
     models={Rule.CALENDARS, Rule.PAUSE_LIMITS, Rule.CHANGEOVERS, Rule.DEADLINES, Rule.TIME_WINDOWS, Rule.EARLINESS},
     ignores={Rule.MIN_WAITS, Rule.MAX_WAITS, Rule.ARCS},
+    stands_down=frozenset({Rule.FAILURES}),
 )
 
 

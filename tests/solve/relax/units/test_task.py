@@ -14,9 +14,9 @@ from scheduler.plant.model import Changeover, Machine, Order, Plant, Routing, Se
 from scheduler.solve.compile import compile_plant
 from scheduler.solve.construct.repair import Repairer
 from scheduler.solve.incumbent import Incumbent
-from scheduler.solve.relax.units import precompile
 from scheduler.solve.relax.units.columns import _list_plans
 from scheduler.solve.relax.units.labelling import label_on
+from scheduler.solve.relax.units.precompile import precompile
 from scheduler.solve.relax.units.sequencing import improve_units
 from scheduler.solve.relax.units.set_partitioning import wedelin_passes
 from scheduler.solve.relax.units.task import unit_task
@@ -31,8 +31,8 @@ MIXES = [
 ]
 
 
-class BlindHub(Incumbent):
-    """Keeps the bound as it is told, where a incumbent would cut it down to the best cost and so hide a false one."""
+class NeverDone(Incumbent):
+    """Lets the units go on after the gap has closed, and keeps their bound as they tell it."""
 
     raw = -math.inf
 
@@ -40,15 +40,15 @@ class BlindHub(Incumbent):
     def closed(self):
         return False
 
-    def raise_bound(self, bound, source):
+    def raise_bound(self, bound, source, cutoff=math.inf):
         self.raw = max(self.raw, bound)
-        super().raise_bound(bound, source)
+        super().raise_bound(bound, source, cutoff)
 
 
 def searched(plant, seed=0, slices=1000, polish=False):
     p = compile_plant(plant).problem
     budget = Budget(lambda: 0.0, 1.0, slices)
-    incumbent = BlindHub(p, budget, Repairer(p).repair(-p.operations["order"].astype(float)))
+    incumbent = NeverDone(p, budget, Repairer(p).repair(-p.operations["order"].astype(float)))
     for _ in unit_task(incumbent, seed, polish):
         budget.note_slice()
     return incumbent
@@ -157,16 +157,16 @@ def test_a_stage_too_long_to_prove_anything_about_costs_no_time():
     assert incumbent.steering.iteration == 0
 
 
-def test_the_rehearsal_leaves_nothing_to_compile(monkeypatch):
+def test_precompiling_leaves_nothing_to_compile(monkeypatch):
     kernels = [improve_units, label_on, _list_plans, wedelin_passes]
     called = set()
-    for module, kernel in zip(("decomposition", "proof", "columns", "rehearsal"), kernels, strict=True):
+    for module, kernel in zip(("decomposition", "proof", "columns", "precompile"), kernels, strict=True):
 
         def spy(*arguments, kernel=kernel):
             called.add(kernel)
             return kernel(*arguments)
 
-        monkeypatch.setattr(f"scheduler.solve.units.{module}.{kernel.__name__}", spy)
+        monkeypatch.setattr(f"scheduler.solve.relax.units.{module}.{kernel.__name__}", spy)
     precompile()
     assert called == set(kernels)
     searched(assignment_plant(0, orders=8, machines=3)[0])
