@@ -82,7 +82,7 @@ def test_the_manual_gives_each_functions_signature(name):
 @pytest.mark.parametrize("name", ["Plan", "Promise", "Watch", "BlockResult"])
 def test_the_manual_lists_the_attributes_of_each_class(name):
     kind = getattr(scheduler, name)
-    public = {field.name for field in fields(kind)} | {one for one in vars(kind) if not one.startswith("_")}
+    public = {field.name for field in fields(kind)} | {one for one in dir(kind) if not one.startswith("_")}
     table = MANUAL.partition(f"attribute of `{name}` |")[2].partition("\n\n")[0]
     listed = {one for cell in re.findall(r"(?m)^\| (.*?) \|", table) for one in re.findall(r"`(\w+)`", cell)}
     assert listed == public - (FOR_THE_REPORTS if name == "Plan" else set())

@@ -1,6 +1,5 @@
 """What every command that searches and writes a folder has in common: its log, its refusals and its progress line."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -15,7 +14,7 @@ from scheduler.plant.consistency import InconsistentPlant
 from scheduler.plant.refusal import Refusal
 from scheduler.runs import RunError, require_writable
 from scheduler.runtime.options import Options
-from scheduler.runtime.watch import Watch
+from scheduler.runtime.watch import Watch, elapsed
 from scheduler.tables import InputError, Place, Problem
 
 WARNINGS_SHOWN = 10
@@ -54,7 +53,7 @@ def warn(warnings: tuple[Problem, ...]) -> None:
 
 
 def stopwatch(watch: Watch) -> Callable[[], float]:
-    return lambda: time.monotonic() - watch.started - watch.compiling
+    return lambda: elapsed(watch)
 
 
 def refusal(flag: str, message: str) -> InputError:

@@ -12,7 +12,7 @@ from scheduler.planning.results.facts import FALLBACK
 from scheduler.plant.model import Plant
 from scheduler.plant.refusal import Refusal
 from scheduler.runtime.options import ONLY_WITH, Options
-from scheduler.runtime.watch import Sample, Watch
+from scheduler.runtime.watch import Sample, Watch, elapsed
 
 WITH_PENALTY = "slblr+penalty"
 CONTENDERS = (*TRAITS, WITH_PENALTY, "milp", "none")
@@ -50,7 +50,7 @@ def compare(problem: Plant | Instance, methods: Sequence[str], options: Options,
     """
     methods = sorted(dict.fromkeys(methods), key=lambda method: method in ONLY_WITH["dual_optimum"])
     _run(problem, Options(iterations=1, workers=1), watch)  # or the first method alone would pay for loading the code
-    spent, best = time.monotonic() - watch.started - watch.compiling + watch.reserve, -math.inf
+    spent, best = elapsed(watch) + watch.reserve, -math.inf
     each = max(0.2, (options.time_limit - spent) / len(methods)) if options.time_limit else SECONDS_EACH
     for method in methods:
         if watch.stop.is_set():

@@ -9,7 +9,7 @@ from scheduler.plant.cost import cost_of
 from scheduler.plant.model import Plant
 from scheduler.plant.schedule import Schedule
 from scheduler.runtime.options import Options
-from scheduler.runtime.watch import Watch
+from scheduler.runtime.watch import Watch, elapsed
 from scheduler.solve import Solution, evaluate, require_true
 
 # The search may fail to keep these. To break any other would be a bug.
@@ -39,7 +39,7 @@ def checked(plant: Plant, solution: Solution, options: Options, watch: Watch) ->
         odds=solution.odds,
         prices=solution.prices,
         convergence=solution.samples,
-        seconds=watch.seconds(),
+        seconds=elapsed(watch),
         seed=options.seed,
         method=FALLBACK if solution.stand_in else options.method,
         decomposition=solution.decomposition,

@@ -29,7 +29,6 @@ from scheduler.runs.formats import NEWEST_FORMAT
 from scheduler.runs.layout import PLANT, SUMMARY, RunError
 from scheduler.runtime.watch import Sample
 from scheduler.tables import InputError, Place, Problem, read_plant, unguarded
-from scheduler.tables.parsing.formula_guard import unguarded
 
 Content = TypeVar("Content")
 # What the readers of CSV, JSON and NumPy files raise on a file that is cut short or is something else.

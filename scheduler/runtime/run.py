@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from scheduler.lagrange.cluster import LOCAL, Cluster, open_cluster
 from scheduler.lagrange.coordinator import Steering
@@ -11,7 +12,7 @@ from scheduler.lagrange.methods import TRAITS, Method
 from scheduler.pacing.budget import Budget, Task
 from scheduler.pacing.threads import run_tasks
 from scheduler.runtime.options import DEFAULT_TIME_LIMIT, Options
-from scheduler.runtime.watch import Sample, StoppedBy, Watch
+from scheduler.runtime.watch import Sample, StoppedBy, Watch, elapsed
 
 Figures = tuple[Steering, float, float]  # with the bound, and the cost (infinite while there is no valid solution)
 SECONDS_TO_DISMISS = 1.0  # a cluster
@@ -20,7 +21,7 @@ SECONDS_TO_DISMISS = 1.0  # a cluster
 class Run:
     def __init__(self, options: Options, watch: Watch, cluster: Cluster | None, to_conclude: float) -> None:
         """`to_conclude` is how many seconds of the time limit to keep for after the search."""
-        self.options, self.watch, self.cluster, self.seconds = options, watch, cluster, watch.seconds
+        self.options, self.watch, self.cluster, self.seconds = options, watch, cluster, partial(elapsed, watch)
         # A local cluster's workers have the cores, so this process keeps to one.
         self.workers = 1 if options.cluster == LOCAL else options.workers or _cores()
         self.method: Method | None = None  # None where no prices are wanted

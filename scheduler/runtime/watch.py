@@ -30,6 +30,7 @@ class Watch:
     on_notice: Callable[[str], None] = lambda sentence: None  # such as the first run's compiling
     compiling: float = 0.0  # filled in by the run: seconds spent compiling, which do not count
 
-    def seconds(self) -> float:
-        """Since the run began, without compiling."""
-        return time.monotonic() - self.started - self.compiling
+
+def elapsed(watch: Watch) -> float:
+    """Seconds since the run began, without compiling."""
+    return time.monotonic() - watch.started - watch.compiling

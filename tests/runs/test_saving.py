@@ -11,7 +11,17 @@ from scheduler import InputWarning, open_run
 from scheduler.planning.results.plan import Plan
 from scheduler.plant.model import Order, Plant, Settings
 from scheduler.runs import RunError, save_run, seconds_to_save
-from tests.report.plans import H, awkward, flow_line, full_workshop, over_a_clock_change, plan_of, route, workshop
+from tests.report.plans import (
+    H,
+    awkward,
+    flow_line,
+    full_workshop,
+    over_a_clock_change,
+    plan_of,
+    route,
+    unusual_revision,
+    workshop,
+)
 
 CONTRACT_FILES = {
     *("schedule.csv", "dispatch.csv", "orders.csv", "summary.json", "convergence.csv", "plant", "prices.npz"),
@@ -79,7 +89,7 @@ def test_formulas_go_behind_an_apostrophe(tmp_path):
     assert rows(save_run(awkward(), tmp_path / "run") / "schedule.csv")[0]["order"] == "'=Acme"
 
 
-@pytest.mark.parametrize("build", [workshop, awkward, over_a_clock_change, impossible, in_days])
+@pytest.mark.parametrize("build", [workshop, awkward, over_a_clock_change, impossible, in_days, unusual_revision])
 def test_a_run_reopens_as_it_was(build, tmp_path):
     plan = build()
     spelled_out = plan.plant.replace(machines=tuple(plan.plant.machine_named.values()))

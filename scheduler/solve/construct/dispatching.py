@@ -13,7 +13,7 @@ from scheduler.solve.model.problem import NEVER, Ints, Problem, Record, Records,
 from scheduler.solve.schedule.calendars import fit_forward
 from scheduler.solve.schedule.decoder import Criteria, Decoding, place_up_to
 from scheduler.solve.schedule.sequences import unplaced_before
-from scheduler.solve.schedule.timing import changeover, readiness
+from scheduler.solve.schedule.timing import changeover, order_ready
 
 MARGIN = 0.7  # in a long queue, jobs whose merit is this far below the best score are put aside
 
@@ -71,9 +71,9 @@ def _announce(p: Problem, d: Decoding, f: Dispatcher, order: int) -> None:
     number = d.placed_to[order]
     if number > p.orders[order].last or number == f.announced[order] or unplaced_before(p, d.placed_to, number) >= 0:
         return
-    operation, f.announced[order] = p.operations[number], number
+    operation, ready, f.announced[order] = p.operations[number], order_ready(p, d.nodes, number).at, number
     for choice in range(operation.options_from, operation.options_to):
-        option, ready = p.options[choice], readiness(p, d.nodes, number, choice).at
+        option = p.options[choice]
         queue = f.queues[option.machine]
         call = f.calls[queue.stop]
         call.operation, call.option, call.ready, call.slowness = number, choice, ready, option.work - operation.quickest

@@ -7,7 +7,7 @@ from scheduler.compiling import inline, inner
 from scheduler.solve.model.problem import Problem, Records
 from scheduler.solve.model.random_numbers import RandomState, below, few, uniform
 from scheduler.solve.schedule.graph import Graph, attach, detach
-from scheduler.solve.schedule.timing import changeover, readiness
+from scheduler.solve.schedule.timing import changeover, order_ready
 
 STEP, SLIDE, REASSIGN, SWAP, CROSS, CAMPAIGN, TAILS, FOLLOW, TRADE = KINDS = range(9)
 Cursors = NDArray[np.int32]  # [machine] where its last search by time ended
@@ -193,7 +193,7 @@ def propose(p: Problem, g: Graph, cursors: Cursors, random: RandomState, kind: i
             return False
         instant = node.start
         if kind == REASSIGN:
-            ready = max(readiness(p, nodes, number, node.option).at, node.start - 4 * (node.end - node.start))
+            ready = max(order_ready(p, nodes, number).at, node.start - 4 * (node.end - node.start))
             instant = ready + below(random, node.end - ready + 1)
         before = node_before(nodes, cursors, machine, instant)
         if kind != TAILS and (machine == node.machine or uniform(random) < 0.3):

@@ -10,15 +10,17 @@ import numpy as np
 from scheduler.compiling import inline, inner, kernel
 from scheduler.solve.model.problem import NEVER, Ints, Problem, Records
 from scheduler.solve.schedule.costs import lateness_cost
-from scheduler.solve.schedule.sequences import empty_sequences, first_needed, link, set_times, unlink, unplaced_before
+from scheduler.solve.schedule.sequences import empty_sequences, first_needed, link, unlink, unplaced_before
 from scheduler.solve.schedule.timing import (
     TIME_WINDOW,
     Ready,
     Times,
     changeover,
     earliest,
+    held,
     holds,
     latest_end_before,
+    order_ready,
     overrun,
     overwait,
     readiness,
@@ -79,13 +81,13 @@ def _first_gap(p: Problem, nodes: Records, number: int, choice: int, ready: Read
 def _place(p: Problem, nodes: Records, criteria: Criteria, number: int, reserving: bool) -> None:
     """Link the operation in on the machine that suits it best, and note the cost and excess that it adds."""
     operation, node, forced = p.operations[number], nodes[number], criteria.forced[number]
-    least, lowest, best, behind_node = NEVER, np.inf, -1, -1
+    best = (NEVER, np.inf, -1, -1, 0, 0, 0, 0.0)
+    ready = Ready(operation.first_start, TIME_WINDOW, -1, 0) if reserving else order_ready(p, nodes, number)
     for choice in range(operation.options_from, operation.options_to):
         option = p.options[choice]
         if forced >= 0 and criteria.pool_of[option.machine] != forced:
             continue
-        ready = Ready(operation.first_start, TIME_WINDOW, -1, 0) if reserving else readiness(p, nodes, number, choice)
-        before, times = _first_gap(p, nodes, number, choice, ready, criteria.depth)
+        before, times = _first_gap(p, nodes, number, choice, held(p, nodes, number, choice, ready), criteria.depth)
         earlier = p.options[nodes[before].option]
         cost, seconds = option.cost + changeover(p, earlier, option).cost, changeover(p, earlier, option).time
         if nodes[before].after < len(p.operations):
@@ -96,11 +98,10 @@ def _place(p: Problem, nodes: Records, criteria: Criteria, number: int, reservin
         score = (
             criteria.end_rate * ready_after(option, times.end) + criteria.waste_rate * (option.work + seconds) + cost
         )
-        if best < 0 or (excess < least) | ((excess == least) & (score < lowest)):
-            least, lowest, best, behind_node, node.cost = excess, score, choice, before, cost
-            set_times(node, times)
-    node.excess = least
-    link(p, nodes, number, best, behind_node)
+        if (excess < best[0]) | ((excess == best[0]) & (score < best[1])):
+            best = (excess, score, choice, before, times.changeover_start, times.start, times.end, cost)
+    node.excess, _, choice, before, node.changeover_start, node.start, node.end, node.cost = best
+    link(p, nodes, number, choice, before)
 
 
 @inline
@@ -187,10 +188,9 @@ def begin_decoding(p: Problem, d: Decoding, criteria: Criteria) -> None:
         d.nodes[number].before = d.nodes[number].after = number
     for index, order in enumerate(p.orders):
         d.placed_to[index] = order.first
-    for node in d.nodes:
-        node.least_end = 0
     d.trail[0] = 0
     for number in d.pins:
+        d.nodes[number].least_end = 0
         _place_called(p, d, criteria, number, number, True)
 
 
@@ -199,7 +199,7 @@ def decode(p: Problem, d: Decoding, criteria: Criteria, sequence: Ints) -> tuple
     """Place all operations afresh in the order of `sequence`. Returns the excess, and the cost without earliness."""
     begin_decoding(p, d, criteria)
     for number in sequence:
-        place_up_to(p, d, criteria, number)
+        place_up_to_inline(p, d, criteria, number)
     excess, cost, makespan = 0, p.sunk_cost, p.least_makespan
     for node in d.nodes[: len(p.operations)]:
         excess, cost, makespan = excess + node.excess, cost + node.cost, max(makespan, node.end)

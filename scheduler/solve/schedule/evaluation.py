@@ -13,6 +13,7 @@ class Evaluator:
 
     def __init__(self, p: Problem) -> None:
         self._p, self._empty = p, empty_sequences(p)
+        self._firsts = p.orders["first"].astype(np.int64)
         count, size = len(p.operations), len(self._empty)
         self.graph = Graph(
             nodes=self._empty.copy(),
@@ -46,7 +47,7 @@ class Evaluator:
             np.lexsort((given.end, given.start)),
             given.option,
             given.start,
-            p.orders["first"].astype(np.int64),
+            self._firsts.copy(),
         )
 
     def timetable(self) -> Timetable:

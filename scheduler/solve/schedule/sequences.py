@@ -6,7 +6,7 @@ the machine ran last. Work that needs no machine is in no ring: both its links p
 
 import numpy as np
 
-from scheduler.compiling import inline
+from scheduler.compiling import inline, kernel
 from scheduler.solve.model.problem import Ints, Problem, Record, Records, Timetable, record
 from scheduler.solve.schedule.timing import Times
 
@@ -51,8 +51,8 @@ def empty_sequences(p: Problem) -> Records:
 
 def times_in(p: Problem, nodes: Records) -> Timetable:
     """With no cost."""
-    fields = (nodes[name][: len(p.operations)].astype(np.int64) for name in Timetable._fields[:4])
-    return Timetable(*fields)  # type: ignore[arg-type]
+    copy_times(nodes, times := np.empty((4, len(p.operations)), np.int64))
+    return Timetable(times[0], times[1], times[2], times[3])
 
 
 @inline
@@ -78,7 +78,7 @@ def set_times(node: Record, times: Times) -> None:
     node.cause, node.driver = times.ready.cause, times.ready.driver
 
 
-@inline
+@kernel
 def copy_times(nodes: Records, times: Ints) -> None:
     """`times` is [field of a timetable, operation]."""
     for number in range(times.shape[1]):

@@ -98,9 +98,9 @@ def _tie_gap(p: Problem, earlier: int, before: Record, later: int, after: Record
 
 
 @inline
-def readiness(p: Problem, nodes: Records, number: int, choice: int) -> Ready:
-    """All that it waits for must have its times in `nodes`."""
-    operation, node = p.operations[number], nodes[number]
+def order_ready(p: Problem, nodes: Records, number: int) -> Ready:
+    """The part of `readiness` that is the same for all options."""
+    operation = p.operations[number]
     at, cause, driver = p.orders[operation.order].release, RELEASE, -1
     if operation.previous >= 0:
         previous = nodes[operation.previous]
@@ -111,13 +111,31 @@ def readiness(p: Problem, nodes: Records, number: int, choice: int) -> Ready:
         if nodes[arc.before].end + arc.least > at:
             at, cause, driver = nodes[arc.before].end + arc.least, ARC_BEFORE, arc.before
         index = arc.next_in
-    held, why = operation.first_start, TIME_WINDOW
+    return _no_sooner(Ready(at, cause, driver, 0), operation.first_start, TIME_WINDOW)
+
+
+@inline
+def _no_sooner(ready: Ready, instant: int, cause: int) -> Ready:
+    if instant > ready.at:
+        return Ready(instant, cause, -1, instant)
+    return Ready(ready.at, ready.cause, ready.driver, max(ready.unhurried, instant))
+
+
+@inline
+def held(p: Problem, nodes: Records, number: int, choice: int, ready: Ready) -> Ready:
+    """The rest of `readiness`: the operation may be held back for what follows it, or for its old start."""
+    node = nodes[number]
     if node.least_end > 0:
-        reaching = latest_start(p, p.options[choice], node.least_end - 1) + 1
-        held, why = max(held, reaching), HOLD_TIME if reaching > held else why
-    if node.stays and choice == operation.old_option and operation.old_start > held:
-        held, why = operation.old_start, OLD_START
-    return Ready(held, why, -1, held) if held > at else Ready(at, cause, driver, held)
+        ready = _no_sooner(ready, latest_start(p, p.options[choice], node.least_end - 1) + 1, HOLD_TIME)
+    if node.stays and choice == p.operations[number].old_option:
+        ready = _no_sooner(ready, p.operations[number].old_start, OLD_START)
+    return ready
+
+
+@inline
+def readiness(p: Problem, nodes: Records, number: int, choice: int) -> Ready:
+    """All that it waits for must have its times in `nodes`."""
+    return held(p, nodes, number, choice, order_ready(p, nodes, number))
 
 
 @inline

@@ -1,22 +1,21 @@
 """The phases that the strategies are made of. Each is one worker's task for about so many seconds."""
 
+import math
 from itertools import chain, count, takewhile
 
 import numpy as np
 
 from scheduler.pacing.budget import Task
-from scheduler.solve.construct.repair import Repairer
 from scheduler.solve.construct.rule_tuning import RuleSettings, RuleTuning
 from scheduler.solve.improve.window_search import WindowSearch
-from scheduler.solve.incumbent import Incumbent
 from scheduler.solve.model.problem import NEVER, Problem
-from scheduler.solve.model.rules import Rule, uses
 from scheduler.solve.relax.augmented.search import AugmentedSearch, AugmentedSettings
 from scheduler.solve.relax.jobs import overload
 from scheduler.solve.relax.jobs.decomposition import JOB_PRICES
 from scheduler.solve.relax.jobs.pricing import Pricing
 from scheduler.solve.relax.marginal_prices import marginal_prices
 from scheduler.solve.relax.units.task import unit_task
+from scheduler.solve.strategy.deadline_search import seek_valid
 from scheduler.solve.strategy.worker import Worker
 
 LATER_PRICES = 7 / 3  # first job prices are sized for so many times their own time, since a later phase goes on
@@ -115,24 +114,9 @@ def rounds(w: Worker, seconds: float) -> Task:
 
 
 def meet_hard_rules(w: Worker, _: float) -> Task:
-    """Search with the deadlines as due dates and no other cost, until they are all met."""
-    shared, incumbent = w.shared, w.incumbent
-    if not (incumbent.best.excess and uses(w.problem, Rule.DEADLINES)):
-        return
-    with shared.lock:
-        if shared.for_hard_rules is None:
-            p = overload.deadlines_as_due_dates(w.problem)
-            own = Incumbent(p, w.budget.part(HARD_RULES), Repairer(p).timed(incumbent.best))
-            approach = w.approach._replace(method=w.approach.method and w.approach.method.bare, decomposition="jobs")
-            shared.for_hard_rules = own, shared.search_for(own, approach)
-    (own, work), offered = shared.for_hard_rules, None
-    for _step in work(w.number):
-        own.budget.note_slice()
-        if own.best is not offered:
-            incumbent.offer(w.repairer.timed(offered := own.best))
-        if not incumbent.best.excess or own.closed or own.budget.spent():
-            return
-        yield
+    if w.incumbent.best.excess and math.isfinite(w.incumbent.bound):
+        task = seek_valid(w.incumbent, w.shared.portfolio.mix, w.approach.prices, *w.seed)
+        yield from w.budget.limited(task, HARD_RULES * w.budget.left())
 
 
 def tune_rule_by_period(w: Worker, seconds: float) -> Task:

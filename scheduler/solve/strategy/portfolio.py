@@ -18,9 +18,11 @@ class Mix(NamedTuple):
 
     makers: tuple[Maker, ...]  # with none, the rounds only polish
     settings: AugmentedSettings  # the first
+    settings_for_dates: AugmentedSettings  # the same if the makespan did not count
     heat: float  # of the local search, in typical costs
     campaigns: bool  # whether changeovers shape the search
-    by_list: bool  # whether the polish works on the decoder's list too, and good timetables are crossed
+    small: bool  # whether the decoder is quick enough for a search on the list of operations,
+    by_list: bool  # and whether the rounds make use of that
     polish: bool
 
 

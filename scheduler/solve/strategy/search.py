@@ -40,7 +40,7 @@ class Search:
         p, self.incumbent, self.approach = incumbent.problem, incumbent, approach
         self._phases = STRATEGIES[strategy_for(p)]
         portfolio = Portfolio(mix_for(p, approach))
-        self.shared = Shared(incumbent, approach, portfolio, Draft(incumbent), lambda *side: Search(*side).work)
+        self.shared = Shared(incumbent, approach, portfolio, Draft(incumbent))
         incumbent.method = approach.method or SLBLR
 
     @property

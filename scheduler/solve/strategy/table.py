@@ -35,7 +35,7 @@ class Phase(NamedTuple):
     until: float = 1.0  # the share of all the time by which it ends
 
 
-ROUNDS = (Phase(phases.rounds, until=0.2), Phase(phases.meet_hard_rules), Phase(phases.rounds))
+ROUNDS = (Phase(phases.rounds, until=0.15), Phase(phases.meet_hard_rules), Phase(phases.rounds))
 SWEEP = (Phase(phases.meet_hard_rules), Phase(phases.closed_windows, "polish"))
 
 STRATEGIES: dict[str, tuple[Phase, ...]] = {
@@ -76,7 +76,7 @@ STRATEGIES: dict[str, tuple[Phase, ...]] = {
     ),
     "vast": (
         Phase(phases.brief_unit_prices, "first units", lasts=0.02),
-        Phase(phases.tune_rule_together, "prices", until=0.25),
+        Phase(phases.tune_rule_together, "first jobs", until=0.25),
         Phase(phases.coarse_job_prices, "alone jobs", lasts=0.06),
         Phase(phases.coarse_job_prices, "first jobs accompanied", until=0.45),
         Phase(phases.tune_rule_together, "polish", until=0.45),
@@ -107,17 +107,21 @@ def strategy_for(p: Problem) -> str:
 def mix_for(p: Problem, approach: Approach) -> Mix:
     """What a round is made of."""
     campaigns, makespan = has_campaigns(p), bool(p.makespan_rate > p.orders["late_rate"].mean())
+    settings = (AMID_CHANGEOVERS, FOR_BOTH) if campaigns else (AugmentedSettings(), FOR_MAKESPAN)
+    small = len(p.operations) <= SMALL
     makers: tuple[Maker, ...] = ("augmented" if approach.prices else "rule",)
     # Taking whole orders in turn keeps campaigns and hold times; elsewhere it only wastes machine time.
     if approach.polish and (campaigns or np.any(p.options["max_wait"] < NEVER)):
         makers += ("orders",)
     return Mix(
         makers=makers if strategy_for(p) == "ordinary" else (),
-        settings=((AugmentedSettings(), FOR_MAKESPAN), (AMID_CHANGEOVERS, FOR_BOTH))[campaigns][makespan],
+        settings=settings[makespan],
+        settings_for_dates=settings[0],
         heat=0.15 if makespan else 1.0 if campaigns else 0.3,
         campaigns=campaigns,
+        small=small,
         # With no campaigns to break up, letting the decoder close the gaps reaches further than moving operations.
-        by_list=not campaigns and not makespan and len(p.operations) <= SMALL,
+        by_list=small and not campaigns and not makespan,
         polish=approach.polish,
     )
 

@@ -1,7 +1,6 @@
 """What the phases of a search work with: what each worker has to itself, and what all of them share."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -36,12 +35,10 @@ class Shared:
     approach: Approach
     portfolio: Portfolio
     draft: Draft
-    search_for: "Callable[[Incumbent, Approach], Callable[[int], Task]]"  # a whole search of a side problem, by worker
     elite: ElitePool = field(default_factory=ElitePool)
     priced: bool = False  # the incumbent has the prices that the other workers wait for
     proving: bool = True  # until the first worker has done with the bound
     rule: RuleTuning | None = None  # the best tuning of the dispatching rule
-    for_hard_rules: tuple[Incumbent, Callable[[int], Task]] | None = None
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 

@@ -11,6 +11,7 @@ from zoneinfo import available_timezones
 
 from scheduler.plant.clock import UNIT_SECONDS, TimeUnit
 from scheduler.plant.consistency import timezone_problem
+from scheduler.plant.model import NO_MACHINE
 from scheduler.tables import limits
 from scheduler.tables.layout.blocks import NOTHING
 from scheduler.tables.options import DateOrder
@@ -90,7 +91,7 @@ class CellReader:
             return not text
         if column.kind == "name" and (column.required or column.name == "product"):
             return text in ("", "-")
-        if column.kind == "name" and text.casefold() in ("na", "nan", "nat"):
+        if column.kind == "name" and text.casefold() in ("na", "nan", "nat", *[NO_MACHINE] * column.may_be_none):
             return False
         return text.casefold() in NOTHING
 

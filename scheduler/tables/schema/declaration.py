@@ -42,6 +42,7 @@ class Column:
     refers: Subject | None = None
     dependent: bool = False  # the row goes when what it refers to is removed
     lists: bool = False  # "M1, M2" stands for a row for each
+    may_be_none: bool = False  # "none" in it is work that needs no machine, and not an empty cell
     rounded: Literal["up", "down", "nearest"] | None = None  # to whole seconds
     day_end: bool = False  # a bare date is the end of that day
     clamped: Literal["past", "both"] | None = None  # an instant beyond the limit is moved to it, not refused

@@ -226,6 +226,7 @@ PINS = Table(
             synonyms=f"pinned machine, fixed machine, {MACHINE.synonyms}, group",
             note="The machine or group that must run it. Empty: any that its routing allows.",
             required=False,
+            may_be_none=True,
         ),
         Column(
             "start",

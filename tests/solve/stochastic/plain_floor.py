@@ -102,19 +102,21 @@ class PlainFloor:
         allowed = plant.routes[order.product][line.step]
         for machine in plant.members[line.runs_on]:
             idle = self.free[machine] <= now and self.times[machine].working(now, now + 1)
-            if idle and machine in may_run(plant, order, line.step):
+            if idle and machine in may_run(self.plant, order, line.step):
                 self.attempt(order, line.step, machine, allowed[machine], now)
                 return True
         return False
 
     def attempt(self, order, step, machine, row, now):
-        plant, outcome, time, work = self.plant, self.outcome, self.times[machine], plant.work(order, row, machine)
+        plant, outcome, time, work = self.plant, self.outcome, self.times[machine], self.plant.work(order, row, machine)
         if machine != NO_MACHINE and (rule := self.rules.between(machine, self.ran[machine], order.product)):
             outcome.cost += rule.cost + plant.settings.changeover_weight * rule.duration / HOUR
             now = max(now, time.run(self.free[machine], rule.duration)[1]) if rule.duration else now
         start, end = time.run(now, work, row.pausable)
         outcome.cost += row.cost
-        if start > self.next[order.name][2] or time.longest_pause(start, end) > pause_limit(plant, row, machine, work):
+        if start > self.next[order.name][2] or time.longest_pause(start, end) > pause_limit(
+            self.plant, row, machine, work
+        ):
             outcome.waited_too_long.add(order.name)
         if (order.name, step) not in outcome.tried and start > self.pinned.get((order.name, step), math.inf):
             outcome.missed_pin.add(order.name)

@@ -86,7 +86,7 @@ def assignment_plant(seed, orders, machines):
 @pytest.mark.parametrize("mix", range(len(MIXES)))
 def test_the_bound_never_exceeds_the_optimum_and_often_reaches_it(mix):
     reached = 0
-    for seed in range(100 * mix, 100 * mix + 16):
+    for seed in range(100 * mix, 100 * mix + 24):
         plant = tiny_plant(seed, **MIXES[mix])
         incumbent, best = searched(plant, slices=60), optimum(plant)
         if best is not None:
