@@ -5,11 +5,10 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta
-from functools import lru_cache
 from itertools import pairwise
 
 from scheduler.plant.clock import Clock
-from scheduler.plant.model import NO_MACHINE, Plant, Routing, Shift
+from scheduler.plant.model import NO_MACHINE, Plant, Shift
 
 Span = tuple[float, float]  # whole seconds, or infinity at an open end
 DAY = 86400
@@ -67,14 +66,14 @@ def open_times(plant: Plant, horizon: float, endless: bool = False) -> dict[str,
 
     Machines that are open at the same times share one object.
     """
-    shifts = {name: _shift_spans(plant.clock, own, horizon) for name, own in plant.calendars.items()}
+    shifts = {name: shift_spans(plant.clock, own, horizon) for name, own in plant.calendars.items()}
     down: dict[str | None, list[Span]] = defaultdict(list)
     extra: dict[str | None, list[Span]] = defaultdict(list)
     for row in plant.downtime:
         down[row.machine].append((row.start, row.until))
     for more in plant.overtime:
         extra[more.machine].append((more.start, more.end))
-    holidays = _merged([(-math.inf, 0), *down[None]])
+    holidays = merged([(-math.inf, 0), *down[None]])
     times = {NO_MACHINE: OpenTime([(0, math.inf)])}
     shared: dict[object, OpenTime] = {}
     for machine in plant.machine_named.values():
@@ -82,27 +81,13 @@ def open_times(plant: Plant, horizon: float, endless: bool = False) -> dict[str,
         closed = [(-math.inf, max(0, machine.available_from)), *(span for place in own for span in down.get(place, ()))]
         if machine.available_until is not None and not endless:
             closed.append((machine.available_until, math.inf))
-        overtime = _merged(span for place in {None, *own} for span in extra.get(place, ()))
-        key = (machine.calendar, tuple(overtime), tuple(closed := _merged(closed)))
+        overtime = merged(span for place in {None, *own} for span in extra.get(place, ()))
+        key = (machine.calendar, tuple(overtime), tuple(closed := merged(closed)))
         if key not in shared:
-            regular = _without(shifts[machine.calendar] if machine.calendar else [(0.0, math.inf)], holidays)
-            shared[key] = OpenTime(_without(_merged([*regular, *overtime]), closed))
+            regular = without(shifts[machine.calendar] if machine.calendar else [(0.0, math.inf)], holidays)
+            shared[key] = OpenTime(without(merged([*regular, *overtime]), closed))
         times[machine.name] = shared[key]
     return times
-
-
-def pause_limit(plant: Plant, row: Routing, machine: str, work: int) -> float:
-    """The longest pause that a step may take: what may not wait after the step may not stand within it either.
-
-    Work that is longer than every shift has to pause in any case, so its hold time does not apply.
-    """
-    if not row.pausable:
-        return 0
-    most = plant.max_wait_after(row)
-    if most is None or machine == NO_MACHINE or row.step == next(reversed(plant.routes[row.product])):
-        return math.inf
-    calendar = plant.machine_named[machine].calendar
-    return most if calendar is None or work <= _longest_span(plant.clock, plant.calendars[calendar]) else math.inf
 
 
 def last_change(clock: Clock, shifts: Iterable[Shift]) -> float:
@@ -112,14 +97,7 @@ def last_change(clock: Clock, shifts: Iterable[Shift]) -> float:
     return max(((count + 2) * DAY for count in days if 0 <= count * DAY < FAR), default=0)
 
 
-@lru_cache(maxsize=256)
-def _longest_span(clock: Clock, shifts: tuple[Shift, ...]) -> float:
-    return max(
-        (end - start for start, end in _shift_spans(clock, shifts, last_change(clock, shifts) + YEAR)), default=0
-    )
-
-
-def _shift_spans(clock: Clock, shifts: tuple[Shift, ...], horizon: float) -> list[Span]:
+def shift_spans(clock: Clock, shifts: tuple[Shift, ...], horizon: float) -> list[Span]:
     today = clock.moment(0).date()
     midnight, spans = datetime.combine(today, time()), []
     for shift in shifts:
@@ -130,22 +108,26 @@ def _shift_spans(clock: Clock, shifts: tuple[Shift, ...], horizon: float) -> lis
         for day in (midnight + timedelta(days=offset) for offset in range(first, stop)):
             if day.weekday() in shift.days:
                 spans.append((round(clock.seconds(day + edges[0])), round(clock.seconds(day + edges[1]))))
-    return _merged(spans)
+    return merged(spans)
 
 
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
+def merged(spans: Iterable[Span]) -> list[Span]:
+    joined: list[Span] = []
     for start, end in sorted(span for span in spans if span[0] < span[1]):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        if joined and start <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
         else:
-            merged.append((start, end))
-    return merged
+            joined.append((start, end))
+    return joined
 
 
-def _without(spans: list[Span], closed: list[Span]) -> list[Span]:
+def without(spans: list[Span], closed: list[Span]) -> list[Span]:
     """`closed` is merged, and begins at minus infinity."""
     reopenings = [end for _, end in closed]
     closings = [start for start, _ in closed[1:]] + [math.inf]
-    regular = OpenTime(spans)
-    return [part for gap in zip(reopenings, closings, strict=True) if gap[0] < gap[1] for part in regular.within(*gap)]
+    return both(spans, [gap for gap in zip(reopenings, closings, strict=True) if gap[0] < gap[1]])
+
+
+def both(spans: list[Span], others: list[Span]) -> list[Span]:
+    time = OpenTime(spans)
+    return [part for span in others for part in time.within(*span)]

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from scheduler.plant.calendars import OpenTime, open_times, pause_limit
+from scheduler.plant.calendars import OpenTime, open_times
 from scheduler.plant.model import NO_MACHINE, Attempt, Order, Plant, Routing
+from scheduler.plant.pauses import pause_limit
 from scheduler.plant.schedule import Operation, Schedule, lanes, split_progress
 
 Rule = Literal[

@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from datetime import date, datetime
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from itertools import product as cross
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -106,6 +107,7 @@ class Downtime(Row):
     start: int
     end: int | None = None  # None: until further notice
     reason: str = ""
+    amount: Positive | None = None  # where `machine` names a crew or a tool: so many are away. None: all.
 
     @property
     def until(self) -> float:
@@ -113,7 +115,7 @@ class Downtime(Row):
 
 
 class Overtime(Row):
-    """Extra open time for a machine, a group or, with None, all."""
+    """Extra open time for a machine, a group, a crew or, with None, all."""
 
     machine: Name | None = None
     start: int
@@ -128,6 +130,42 @@ class Pin(Row):
     machine: Name | None = None
     start: int | None = None
     carry_over: bool = False  # it did not come with the input, so the next run takes it from this one
+
+
+class Crew(Row):
+    """A team, or one person. It serves the needs that name it or one of its skills. Rows with one name add up."""
+
+    name: Name
+    size: Amount = 1
+    calendar: Name | None = None
+    skills: tuple[Name, ...] = ()
+
+
+class Tool(Row):
+    name: Name
+    count: Amount = 1
+
+
+class Need(Row):
+    """A crew, skill or tool that every operation needs which fits the product, step and machine. None fits all."""
+
+    need: Name
+    product: Name | None = None  # or a family
+    step: int | None = None
+    machine: Name | None = None  # or a group
+    amount: Positive = 1
+    during: Literal["work", "changeover"] = "work"
+
+
+Amounts = tuple[tuple[str, float], ...]  # by need, in the order of the names
+
+
+class Demand(NamedTuple):
+    """All that one operation needs on one machine."""
+
+    work: Amounts = ()  # people, whenever it works
+    changeover: Amounts = ()  # people, during its changeover
+    tools: Amounts = ()  # from the start of its changeover to its end, pauses included
 
 
 class Attempt(Row):
@@ -166,6 +204,9 @@ class Plant(Row):
     overtime: tuple[Overtime, ...] = ()
     progress: tuple[Attempt, ...] = ()
     pins: tuple[Pin, ...] = ()
+    crews: tuple[Crew, ...] = ()
+    tools: tuple[Tool, ...] = ()
+    needs: tuple[Need, ...] = ()
     settings: Settings = Settings()
 
     def replace(self, **tables: Any) -> Self:
@@ -233,6 +274,48 @@ class Plant(Row):
         pins = (pin for pin in self.pins if pin.order in self.active_orders and (pin.order, pin.step) not in tried)
         pins = (pin.model_copy(update={"start": None}) if (pin.start or 0) < now else pin for pin in pins)
         return {(pin.order, pin.step): pin for pin in pins if pin.machine is not None or pin.start is not None}
+
+    @cached_property
+    def serving(self) -> dict[str, tuple[str, ...]]:
+        """For each name that a need can have: the crews that serve it, or the tool itself."""
+        serving: dict[str, dict[str, None]] = defaultdict(dict)
+        for crew in self.crews:
+            for name in (crew.name, *crew.skills):
+                serving[name][crew.name] = None
+        return {name: tuple(crews) for name, crews in serving.items()} | {
+            tool.name: (tool.name,) for tool in self.tools
+        }
+
+    @cached_property
+    def tool_named(self) -> dict[str, Tool]:
+        return {tool.name: tool for tool in self.tools}
+
+    @cached_property
+    def _needs_by_place(self) -> dict[tuple[str | None, int | None, str | None], list[Need]]:
+        rows = defaultdict(list)
+        for row in self.needs:
+            rows[row.product, row.step, row.machine].append(row)
+        return dict(rows)
+
+    @cached_property
+    def _demands(self) -> dict[tuple[int, ...], Demand]:
+        return {}
+
+    def needs_of(self, product: str, step: int, machine: str) -> list[Need]:
+        """The rows that apply to an operation. One with neither product nor machine skips work that needs no machine."""
+        group = self.machine_named[machine].group if machine in self.machine_named else None
+        places = cross({product, self.families.get(product), None}, (step, None), {machine, group, None})
+        fitting = (place for place in places if machine != NO_MACHINE or place[0] or place[2])
+        return [row for place in fitting for row in self._needs_by_place.get(place, ())]
+
+    def demand(self, product: str, step: int, machine: str) -> Demand:
+        rows = self.needs_of(product, step, machine) if self.needs else ()
+        if (key := tuple(map(id, rows))) not in self._demands:
+            amounts: dict[str, dict[str, float]] = {name: defaultdict(float) for name in Demand._fields}
+            for row in rows:
+                amounts["tools" if row.need in self.tool_named else row.during][row.need] += row.amount
+            self._demands[key] = Demand(*(tuple(sorted(own.items())) for own in amounts.values()))
+        return self._demands[key]
 
     def release(self, order: Order) -> int:
         if order.release is not None:

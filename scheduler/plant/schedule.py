@@ -19,6 +19,7 @@ class Operation(NamedTuple):
     start: int
     end: int
     status: Status = "planned"
+    changeover_start: int | None = None  # only for a planned changeover, in a plant with needs
 
 
 Schedule = tuple[Operation, ...]

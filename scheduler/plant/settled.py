@@ -2,13 +2,13 @@
 
 import math
 
-from scheduler.plant.calendars import OpenTime
 from scheduler.plant.model import Attempt, Plant
 from scheduler.plant.schedule import Operation, Schedule, split_progress
+from scheduler.plant.supply import Supply
 
 
-def settled(plant: Plant, times: dict[str, OpenTime]) -> Schedule:
-    """A running step ends when its work is done, or now if that is later. `times` must reach that far."""
+def settled(plant: Plant, supply: Supply) -> Schedule:
+    """A running step ends when its work is done, or now if that is later. `supply` must reach that far."""
     facts = []
     for attempt in split_progress(plant)[0].values():
         where = (attempt.order, attempt.step, attempt.machine, attempt.start)
@@ -16,7 +16,8 @@ def settled(plant: Plant, times: dict[str, OpenTime]) -> Schedule:
             facts.append(Operation(*where, attempt.end, "done"))
             continue
         work = work_of(plant, attempt)
-        end = times[attempt.machine].run(attempt.start, work)[1]
+        product = plant.active_orders[attempt.order].product
+        end = supply.working_time(product, attempt.step, attempt.machine).run(attempt.start, work)[1]
         end = int(end) if end < math.inf else attempt.start + work
         facts.append(Operation(*where, max(0, plant.settings.now, end), "running"))
     return tuple(facts)

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 Key = tuple[str, int]  # an order and a step
 # A break is closed time that the step could not pause over. A hold is for the sake of a later step's max_wait.
-WaitCause = Literal["release", "pin", "step", "link", "machine", "hold", "break", "choice"]
+WaitCause = Literal["release", "pin", "step", "link", "machine", "need", "hold", "break", "choice"]
 
 
 class Wait(NamedTuple):
@@ -13,6 +13,7 @@ class Wait(NamedTuple):
 
     cause: WaitCause
     behind: Key | None  # the step that it waits for
+    need: str | None = None  # the crew, skill or tool, if the cause is "need"
 
 
 class Alone(NamedTuple):

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from scheduler.plant.calendars import open_times
 from scheduler.plant.horizon import WEEK, calendar_horizon
 from scheduler.plant.model import NO_MACHINE, Plant
 from scheduler.plant.prices import CapacityPrices
 from scheduler.plant.schedule import Operation, Schedule
+from scheduler.plant.supply import Supply
 from scheduler.solve.model.calendars import calendar_tables, closing_time
 from scheduler.solve.model.initial_state import InitialState
 from scheduler.solve.model.options import OptionTable, View
@@ -97,9 +97,9 @@ def compiled_once(plant: Plant) -> Compiled:
 
 def compile_plant(plant: Plant, view: View = View.PLAN) -> Compiled:
     for_failures = view is View.FLOOR
-    open_time = open_times(plant, horizon := calendar_horizon(plant), endless=for_failures)
-    times = {name: open_time[name] for name in (*plant.machine_named, NO_MACHINE)}
-    state = InitialState(plant, times)
+    supply = Supply(plant, horizon := calendar_horizon(plant), endless=for_failures)
+    times = {name: supply.machines[name] for name in (*plant.machine_named, NO_MACHINE)}
+    state = InitialState(plant, supply)
     options = OptionTable(plant, times, state, view)
     names, steps, orders, operations = _orders(plant, state, options, for_failures)
     machines = np.zeros(len(times), MACHINE)

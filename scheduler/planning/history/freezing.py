@@ -2,18 +2,18 @@
 
 from itertools import pairwise
 
-from scheduler.plant.calendars import open_times
 from scheduler.plant.checker import violations
 from scheduler.plant.horizon import calendar_horizon
 from scheduler.plant.model import NO_MACHINE, Plant
 from scheduler.plant.schedule import Operation, Schedule
 from scheduler.plant.settled import settled
+from scheduler.plant.supply import Supply
 from scheduler.plant.waits import Key
 
 
 def freeze(plant: Plant, old: Schedule, until: float) -> tuple[Schedule, tuple[str, ...]]:
     """The old operations that start before `until` and can be kept, and a sentence for each that cannot."""
-    begun = settled(plant, open_times(plant, calendar_horizon(plant)))
+    begun = settled(plant, Supply(plant, calendar_horizon(plant)))
     facts, now = {op[:2] for op in begun}, plant.settings.now
     waiting = {
         op[:2]: op

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from scheduler.plant.calendars import OpenTime
 from scheduler.plant.cost import cost_of
 from scheduler.plant.model import Order, Plant
 from scheduler.plant.schedule import Schedule, lanes
 from scheduler.plant.settled import settled
+from scheduler.plant.supply import Supply
 from scheduler.solve.model.problem import NEVER
 
 
@@ -18,10 +18,10 @@ class OrderState:
 
 
 class InitialState:
-    def __init__(self, plant: Plant, times: dict[str, OpenTime]) -> None:
+    def __init__(self, plant: Plant, supply: Supply) -> None:
         self._plant = plant
         self._now = max(0, plant.settings.now)
-        self.settled: Schedule = settled(plant, times)
+        self.settled: Schedule = settled(plant, supply)
         self._latest = {op.order: op for op in sorted(self.settled, key=lambda op: op.step)}
         self._lanes = lanes(plant, self.settled)
 

@@ -5,8 +5,9 @@ from collections import defaultdict
 from enum import Enum, auto
 from functools import cache
 
-from scheduler.plant.calendars import OpenTime, pause_limit
+from scheduler.plant.calendars import OpenTime
 from scheduler.plant.model import Order, Plant, Routing
+from scheduler.plant.pauses import pause_limit
 from scheduler.solve.model.changeovers import ChangeoverTables
 from scheduler.solve.model.initial_state import InitialState
 from scheduler.solve.model.problem import NEVER

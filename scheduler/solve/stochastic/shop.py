@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from scheduler.plant.calendars import open_times, pause_limit
 from scheduler.plant.cost import cost_of
 from scheduler.plant.horizon import calendar_horizon
 from scheduler.plant.model import Plant
+from scheduler.plant.pauses import pause_limit
 from scheduler.plant.schedule import Operation, Schedule, split_progress
+from scheduler.plant.supply import Supply
 from scheduler.solve.compile import compile_plant
 from scheduler.solve.model.initial_state import InitialState
 from scheduler.solve.model.options import View
@@ -27,7 +28,7 @@ class Shop:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        state = InitialState(plant, open_times(plant, calendar_horizon(plant) if plant.progress else 0))
+        state = InitialState(plant, Supply(plant, calendar_horizon(plant) if plant.progress else 0))
         self.settled: Schedule = state.settled
         self.running = {op.order: op for op in self.settled if op.status == "running" and self._may_fail(op)}
         decided = [row for row in plant.progress if row.end is not None or row.order not in self.running]

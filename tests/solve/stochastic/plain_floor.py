@@ -5,10 +5,11 @@ import random
 from collections import Counter
 from dataclasses import dataclass, field
 
-from scheduler.plant.calendars import open_times, pause_limit
+from scheduler.plant.calendars import open_times
 from scheduler.plant.changeovers import ChangeoverRules
 from scheduler.plant.dispatch import DispatchLine
 from scheduler.plant.model import NO_MACHINE
+from scheduler.plant.pauses import pause_limit
 from tests.oracles import HOUR, tiny_plant
 
 WORD = (1 << 64) - 1
