@@ -13,7 +13,7 @@ from scheduler.runtime.watch import Watch, elapsed
 from scheduler.solve import Solution, evaluate, require_true
 
 # The search may fail to keep these. To break any other would be a bug.
-HARD_TO_KEEP = {"deadline", "max_wait", "work", "pause", "long_pause", "changeover", "pin"}
+HARD_TO_KEEP = {"need", "deadline", "max_wait", "work", "pause", "long_pause", "changeover", "pin"}
 PUSHED = {"deadline", "max_wait"}  # broken by starting too late
 
 

@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from scheduler.plant.horizon import WEEK, calendar_horizon
-from scheduler.plant.model import NO_MACHINE, Plant
+from scheduler.plant.model import Plant
 from scheduler.plant.prices import CapacityPrices
 from scheduler.plant.schedule import Operation, Schedule
 from scheduler.plant.supply import Supply
 from scheduler.solve.model.calendars import calendar_tables, closing_time
+from scheduler.solve.model.hall_sets import HallSets
 from scheduler.solve.model.initial_state import InitialState
 from scheduler.solve.model.options import OptionTable, View
 from scheduler.solve.model.pools import options_on
@@ -43,6 +44,8 @@ class Compiled:
     settled: Schedule  # done or running, and so not planned
     oversized: list[tuple[str, int]]  # the steps that fit into no machine's open time
     shuts: Ints  # [machine] when it closes for good, whether or not the problem says so
+    crews: list[tuple[str, ...]]  # [crew] the crews that are alike, or the tool
+    needs: dict[str, int]  # the number of each need
 
     @cached_property
     def number(self) -> dict[tuple[str, int], int]:
@@ -53,16 +56,27 @@ class Compiled:
         machines = self.problem.options["machine"][timetable.option].tolist()
         rows = zip(self.steps, machines, timetable.start.tolist(), timetable.end.tolist(), strict=True)
         planned = [Operation(*step, self.machines[machine], start, end) for step, machine, start, end in rows]
+        if self.plant.needs:
+            starts = zip(planned, timetable.changeover_start.tolist(), strict=True)
+            planned = [op._replace(changeover_start=begins) if begins < op.start else op for op, begins in starts]
         return tuple(sorted([*self.settled, *planned]))
 
     def timetable(self, schedule: Schedule) -> Timetable:
         """The schedule's places, with no cost. All are -1 where it lacks a step, or the machine may not run it."""
         number_of = {name: number for number, name in enumerate(self.machines)}
-        placed = {(op.order, op.step): (number_of.get(op.machine, -1), op.start, op.end) for op in schedule}
-        rows = np.array([placed.get(step, (-1, -1, -1)) for step in self.steps], np.int64).reshape(-1, 3)
+        placed = {
+            (op.order, op.step): (
+                number_of.get(op.machine, -1),
+                op.start if op.changeover_start is None else op.changeover_start,
+                op.start,
+                op.end,
+            )
+            for op in schedule
+        }
+        rows = np.array([placed.get(step, (-1,) * 4) for step in self.steps], np.int64).reshape(-1, 4)
         option = options_on(self.problem, np.arange(len(rows)), rows[:, 0])
-        start, end = (np.where(option >= 0, rows[:, column], -1) for column in (1, 2))
-        return Timetable(option, start, start, end)
+        begins, start, end = (np.where(option >= 0, rows[:, column], -1) for column in (1, 2, 3))
+        return Timetable(option, begins, start, end)
 
     def named_prices(self, prices: SlotPrices | None) -> CapacityPrices | None:
         if prices is None or not np.isfinite(prices.values).all():
@@ -70,8 +84,15 @@ class Compiled:
         pools: dict[int, list[str]] = {}
         for name, pool in zip(self.machines[:-1], self.problem.machines["pool"].tolist(), strict=False):
             pools.setdefault(pool, []).append(name)
-        values = prices.values[list(pools)] * self.plant.clock.unit / prices.slot
-        return CapacityPrices(tuple(map(tuple, pools.values())), prices.origin, prices.slot, values)
+        values, named = prices.values * self.plant.clock.unit / prices.slot, tuple(map(tuple, pools.values()))
+        of_sets = prices._replace(values=values).of_sets(self.problem)
+        sets = self._hall_sets()[: len(of_sets)]
+        return CapacityPrices(named, prices.origin, prices.slot, values[list(pools)], sets, of_sets)
+
+    def _hall_sets(self) -> tuple[tuple[str, ...], ...]:
+        """The crews of each set that is priced."""
+        sets = (np.flatnonzero(crews) for crews in HallSets.of(self.problem).crews)
+        return tuple(tuple(sorted(name for crew in crews for name in self.crews[crew])) for crews in sets)
 
     def slot_prices(self, saved: CapacityPrices | None) -> SlotPrices | None:
         """The inverse of `named_prices`. A new machine starts at no price."""
@@ -82,6 +103,8 @@ class Compiled:
         values = np.zeros((pools.max() + 1, saved.values.shape[1]))
         for name, pool in zip(self.machines, pools.tolist(), strict=True):
             values[pool] = rows.get(name, values[pool])
+        of_sets = dict(zip(saved.resources, saved.resource_values, strict=False))
+        values = np.vstack([values, *(of_sets.get(crews, 0 * values[0]) for crews in self._hall_sets())])
         return SlotPrices(saved.origin, saved.slot, values * saved.slot / self.plant.clock.unit)
 
 
@@ -98,9 +121,9 @@ def compiled_once(plant: Plant) -> Compiled:
 def compile_plant(plant: Plant, view: View = View.PLAN) -> Compiled:
     for_failures = view is View.FLOOR
     supply = Supply(plant, horizon := calendar_horizon(plant), endless=for_failures)
-    times = {name: supply.machines[name] for name in (*plant.machine_named, NO_MACHINE)}
     state = InitialState(plant, supply)
-    options = OptionTable(plant, times, state, view)
+    options = OptionTable(plant, supply, state, view)
+    times, resources = options.times, options.resources
     names, steps, orders, operations = _orders(plant, state, options, for_failures)
     machines = np.zeros(len(times), MACHINE)
     machines["unlimited"][-1], machines["initial"], machines["pool"] = True, np.arange(len(times)), options.pools()
@@ -118,6 +141,10 @@ def compile_plant(plant: Plant, view: View = View.PLAN) -> Compiled:
         machines,
         *calendar_tables(list(options.calendars)),
         options.changeovers.array(),
+        resources.claims(),
+        resources.services,
+        resources.blocks(state.settled),
+        max(0, plant.settings.now),
         plant.makespan_weight / plant.clock.unit,
         least_makespan,
         sunk_cost,
@@ -125,7 +152,18 @@ def compile_plant(plant: Plant, view: View = View.PLAN) -> Compiled:
         bool(orders["early_rate"].any()),
     )
     oversized = [steps[number] for number in np.flatnonzero(np.isin(operations["options_from"], [*options.oversized]))]
-    return Compiled(plant, derived(problem), names, steps, list(times), state.settled, oversized, shuts)
+    return Compiled(
+        plant,
+        derived(problem),
+        names,
+        steps,
+        list(times),
+        state.settled,
+        oversized,
+        shuts,
+        resources.crews,
+        resources.needs,
+    )
 
 
 def derived(p: Problem) -> Problem:
@@ -166,5 +204,5 @@ def _orders(
     operations = np.zeros(len(steps), OPERATION)
     given = ["order", "previous", "next", "options_from", "options_to", "pinned", "first_start", "last_start"]
     operations[given] = np.array(operation_rows, operations[given].dtype)
-    operations[["arcs_in", "arcs_out", "old_option", "last_end"]] = (-1, -1, -1, NEVER)
+    operations[["arcs_in", "arcs_out", "old_option", "old_changeover", "last_end"]] = (-1, -1, -1, NEVER, NEVER)
     return names, steps, np.array(order_rows, ORDER), operations

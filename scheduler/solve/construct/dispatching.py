@@ -11,9 +11,12 @@ import numpy as np
 from scheduler.compiling import inline, inner, kernel
 from scheduler.solve.model.problem import NEVER, Ints, Problem, Record, Records, record
 from scheduler.solve.schedule.calendars import fit_forward
-from scheduler.solve.schedule.decoder import Criteria, Decoding, place_up_to
+from scheduler.solve.schedule.decoder import Decoding, place_up_to
+from scheduler.solve.schedule.placing import Criteria
+from scheduler.solve.schedule.profiles import clash
 from scheduler.solve.schedule.sequences import unplaced_before
-from scheduler.solve.schedule.timing import changeover, order_ready
+from scheduler.solve.schedule.staffing import WORKING
+from scheduler.solve.schedule.timing import changeover, order_ready, run
 
 MARGIN = 0.7  # in a long queue, jobs whose merit is this far below the best score are put aside
 
@@ -25,6 +28,9 @@ QUEUE = record(
     calls_at="i8",
     price_factor="f8",  # a factor on all that wastes the machine's time
     insists="?",  # it runs the job that it calls, whatever the decoder would like
+    bid="f8",  # with people or tools: the score of the job that it would call, or infinity until it has looked
+    wants="i8",  # that job's option
+    uniform="?",  # all its work has the same needs
     aside="i8",  # so many places at the front are put aside,
     aside_at="i8",  # since this instant,
     aside_merit="f8",  # when none had more merit than this,
@@ -79,6 +85,7 @@ def _announce(p: Problem, d: Decoding, f: Dispatcher, order: int) -> None:
         call.operation, call.option, call.ready, call.slowness = number, choice, ready, option.work - operation.quickest
         opens = fit_forward(p, option.calendar, max(ready, _last_job(p, d, option.machine).end), 0, NEVER)[0]
         queue.stop, queue.calls_at = queue.stop + 1, min(queue.calls_at, opens)
+        queue.bid = np.inf
 
 
 @inline
@@ -106,9 +113,11 @@ def _most_pressing(
         waste = queue.price_factor * (rule.changeover * change.time + rule.idle * idle)
         score = call.merit - waste - rule.changeover_cost * change.cost
         if score > highest:
-            best, highest = call.operation, score
+            best, highest = place, score
         soonest, place = min(soonest, call.ready), place + 1
-    return best, highest, soonest
+    if best >= 0:
+        queue.bid, queue.wants = highest, f.calls[best].option
+    return f.calls[best].operation if best >= 0 else -1, highest, soonest
 
 
 @inline
@@ -149,6 +158,23 @@ def _call(p: Problem, d: Decoding, f: Dispatcher, rule: Record, index: int) -> t
     return best if queue.calls_at <= now else -1, looked
 
 
+@inner
+def _lacks_people(p: Problem, d: Decoding, f: Dispatcher, index: int, number: int) -> bool:
+    """If the machine's choice must wait for people or tools, so does the machine, unless other work may not have to."""
+    queue = f.queues[index]
+    option = p.options[queue.wants]
+    start, end = run(p, option, queue.calls_at)
+    until = clash(p, d.profiles, option.claims, WORKING, start, end)
+    if until and not queue.uniform:
+        for call in f.calls[queue.first : queue.stop]:
+            if call.operation == number and call.ready < until:
+                call.ready, queue.bid = until, np.inf
+                return True
+    elif until:
+        queue.calls_at = until
+    return until > 0 and queue.uniform
+
+
 @kernel
 def dispatch(p: Problem, d: Decoding, criteria: Criteria, f: Dispatcher) -> int:
     """Go on from `begin_decoding`, given empty queues. Returns a measure of the work done."""
@@ -159,9 +185,23 @@ def dispatch(p: Problem, d: Decoding, criteria: Criteria, f: Dispatcher) -> int:
         index = 0
         for other in range(1, len(f.queues)):
             index = other if f.queues[other].calls_at < f.queues[index].calls_at else index
-        rule = f.rules[_period(f, f.queues[index].calls_at)]
+        queue, fresh = f.queues[index], False
+        if len(p.claims) > 1:
+            # Of the machines that are free, the one with the most pressing job has the first call on the people.
+            for other, rival in enumerate(f.queues):
+                index = other if rival.calls_at == queue.calls_at and rival.bid > f.queues[index].bid else index
+            queue, work = f.queues[index], work + 2 * len(f.queues) + 50
+            fresh = queue.bid == np.inf
+            if not fresh and queue.uniform and _lacks_people(p, d, f, index, -1):
+                continue
+        now, rule = queue.calls_at, f.rules[_period(f, queue.calls_at)]
         number, looked = _call(p, d, f, rule, index)
         work += len(f.queues) + 3 * looked
+        if number >= 0 and len(p.claims) > 1:
+            queue.calls_at = now
+            if fresh or _lacks_people(p, d, f, index, number):
+                continue
+            queue.bid = np.inf
         if number < 0:
             continue
         if f.queues[index].insists:

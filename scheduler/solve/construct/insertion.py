@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.solve.construct.first_plans import wanted_ends
-from scheduler.solve.construct.old_plan import count_moves, disruption
-from scheduler.solve.model.problem import NEVER, Floats, Ints, Problem, Timetable
-from scheduler.solve.schedule.decoder import Criteria, decode, new_decoding
+from scheduler.solve.construct.old_plan import count_moves
+from scheduler.solve.model.problem import NEVER, Floats, Ints, Problem, Timetable, disruption
+from scheduler.solve.schedule.decoder import decode, new_decoding
+from scheduler.solve.schedule.placing import Criteria
 from scheduler.solve.schedule.sequences import times_in
 
 WORK = 2_000_000  # operations placed in all the trials for one order

@@ -7,7 +7,7 @@ import numpy as np
 from scheduler.plant.dispatch import DispatchLine
 from scheduler.plant.prices import CapacityPrices
 from scheduler.plant.schedule import Schedule
-from scheduler.solve.model.problem import SURCHARGE, Ints, Problem, Timetable
+from scheduler.solve.model.problem import NEVER, Ints, Problem, Timetable
 from scheduler.solve.model.scales import Scales
 
 WORTH_A_MOVE = 180  # seconds of a typical order's delay,
@@ -34,16 +34,14 @@ def count_moves(old_option: Ints, old_start: Ints, timetable: Timetable) -> int:
     return int(np.where(timetable.option != old_option, 2, timetable.start != old_start)[old_option >= 0].sum())
 
 
-def disruption(p: Problem, moves: int) -> float:
-    return p.move_cost * (moves + SURCHARGE * max(0, moves - p.move_allowance))
-
-
 def anchored(p: Problem, old: Timetable, move_cost: float | None) -> Problem:
     """The problem in which leaving the old places costs something."""
     operations, machines, scales = p.operations.copy(), p.machines.copy(), Scales.of(p)
     # A step that a pin draws forward has no old start to wait for.
     operations["old_option"] = old.option
     operations["old_start"] = np.where(old.start > operations["latest"], -1, old.start)
+    under_way = (old.changeover_start < np.minimum(old.start, p.now)) & (old.option >= 0)
+    operations["old_changeover"] = np.where(under_way, old.changeover_start, NEVER)
     machines["pool"] = np.arange(len(machines))  # identical machines differ now, by what was planned on them
     if move_cost is None:
         move_cost = min(max(WORTH_A_MOVE * scales.rate, USUAL_RANGE[0] * scales.cost), USUAL_RANGE[1] * scales.cost)

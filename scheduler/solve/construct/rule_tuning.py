@@ -10,9 +10,10 @@ from scheduler.solve.construct.first_plans import wanted_ends
 from scheduler.solve.construct.repair import Repairer
 from scheduler.solve.incumbent import Incumbent
 from scheduler.solve.model.pools import sharers
-from scheduler.solve.model.problem import NEVER, Floats, Records
+from scheduler.solve.model.problem import NEVER, Floats, Records, staffed
 from scheduler.solve.model.scales import by_operation
-from scheduler.solve.schedule.decoder import DEPTH, Criteria, begin_decoding, new_decoding
+from scheduler.solve.schedule.decoder import DEPTH, begin_decoding, new_decoding
+from scheduler.solve.schedule.placing import Criteria
 from scheduler.solve.schedule.sequences import times_in
 
 WORK_PER_SLICE = 3_000_000
@@ -48,6 +49,8 @@ class RuleTuning:
         self._calls, self._queues = np.zeros(room.sum(), CALL), np.zeros(len(room), QUEUE)
         self._queues["first"] = self._queues["stop"] = np.cumsum(room) - room
         self._queues["calls_at"], self._queues["price_factor"] = NEVER, 1
+        kinds = np.unique(p.options[["machine", "claims"]][len(p.machines) :]) if staffed(p) else p.options[:0]
+        self._queues["uniform"] = np.bincount(kinds["machine"], minlength=len(room)) == 1
         self._work, self._worth = 0, settings.worth
         self._urgencies["length"] = self._lengths(self._worth)
         self.result = incumbent.best.ranked_last()

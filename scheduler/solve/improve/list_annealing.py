@@ -11,18 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduler.compiling import inline, inner, kernel
-from scheduler.solve.model.problem import Ints, Problem, Records, record
+from scheduler.solve.model.problem import Ints, Problem, Records, disruption, record
 from scheduler.solve.model.random_numbers import RandomState, below, uniform
 from scheduler.solve.schedule.audit import decodings_agree
-from scheduler.solve.schedule.costs import lateness_cost
-from scheduler.solve.schedule.decoder import (
-    Criteria,
-    Decoding,
-    begin_decoding,
-    place_up_to,
-    place_up_to_inline,
-    unplace_to,
-)
+from scheduler.solve.schedule.costs import lateness_cost, moves_of
+from scheduler.solve.schedule.decoder import Decoding, begin_decoding, place_up_to, place_up_to_inline, unplace_to
+from scheduler.solve.schedule.placing import Criteria
 from scheduler.solve.schedule.right_shift import hold_back
 from scheduler.solve.schedule.sequences import copy_times
 
@@ -32,6 +26,7 @@ ENTRY = record(
     guidance="f8",
     excess="i8",
     makespan="i8",
+    moves="i8",
     accepted="f8",  # the objective up to here, in the list as it stands
     trial="f8",
 )
@@ -65,6 +60,9 @@ class Listing(NamedTuple):
     random: RandomState
 
 
+_disruption = inline(disruption)
+
+
 @inline
 def _unplace(p: Problem, s: Listing, keep: int) -> None:
     state = s.state[0]
@@ -85,12 +83,15 @@ def _place_next(p: Problem, s: Listing, criteria: Criteria) -> float:
     before, entry = s.entries[state.placed], s.entries[state.placed + 1]
     place_up_to_inline(p, d, criteria, _meant(p, d, s.orders[state.placed], state.whole))
     cost, guidance, excess, makespan = before.cost, before.guidance, before.excess, before.makespan
+    entry.moves = before.moves
     for place in range(before.placed + 1, d.trail[0] + 1):
         number = d.trail[place]
         operation, order = p.operations[number], p.orders[p.operations[number].order]
         end = nodes[number].end + operation.tail
         cost, excess = cost + nodes[number].cost + lateness_cost(order, end), excess + nodes[number].excess
         guidance, makespan = guidance + state.pull * max(0, end - state.target), max(makespan, end)
+        if p.move_cost:
+            entry.moves += moves_of(operation, nodes[number].option, nodes[number].start)
         if operation.previous >= 0:
             end = nodes[number - 1].end + p.operations[number - 1].tail
             cost, guidance = cost - lateness_cost(order, end), guidance - state.pull * max(0, end - state.target)
@@ -103,7 +104,7 @@ def _place_next(p: Problem, s: Listing, criteria: Criteria) -> float:
     )
     state.placed += 1
     state.work += 1 + 2 * (entry.placed - before.placed)
-    entry.trial = cost + guidance + state.penalty * excess
+    entry.trial = cost + guidance + state.penalty * excess + _disruption(p, entry.moves)
     return entry.trial + p.makespan_rate * makespan
 
 
@@ -111,7 +112,7 @@ def _place_next(p: Problem, s: Listing, criteria: Criteria) -> float:
 def _closing(p: Problem, s: Listing) -> float:
     """The cost of makespan and earliness, once all is placed."""
     makespan, earliness, nodes = s.entries[len(s.orders)].makespan, 0.0, s.decoding.nodes
-    if p.has_earliness:
+    if p.has_earliness and len(p.claims) == 1:
         for place in range(1, len(s.yielding)):
             number = s.yielding[place]
             while place > 0 and nodes[s.yielding[place - 1]].start > nodes[number].start:
@@ -166,16 +167,25 @@ def _change_list(s: Listing, low: int) -> int:
 
 @inline
 def _change_machine(p: Problem, s: Listing, criteria: Criteria, number: int) -> None:
-    """Force the operation onto some machine, or set it free. A pinned start has its machine before the list begins."""
+    """Force the operation onto some machine or back to its old place, or set it free.
+
+    A pinned start has its machine before the list begins.
+    """
     operation = p.operations[number]
     choice = operation.options_from + below(s.random, operation.options_to - operation.options_from)
     free = criteria.forced[number] >= 0 and uniform(s.random) < 0.7
+    if p.move_cost and operation.old_option >= 0 and uniform(s.random) < 0.7:
+        node = s.decoding.nodes[number]
+        node.stays = not node.stays or node.option != operation.old_option
+        choice, free = operation.old_option, free and not node.stays
     if not operation.pinned:
         criteria.forced[number] = -1 if free else criteria.pool_of[p.options[choice].machine]
 
 
 @inner
 def _agrees_with_a_full_decoding(p: Problem, s: Listing, criteria: Criteria, full: Decoding) -> bool:
+    for number in range(len(p.operations)):
+        full.nodes[number].stays = s.decoding.nodes[number].stays
     begin_decoding(p, full, criteria)
     for index in s.orders[: s.state[0].placed]:
         place_up_to(p, full, criteria, _meant(p, full, index, s.state[0].whole))
@@ -193,6 +203,7 @@ def reorder_list(
         low = 0 if fresh else state.focus
         _unplace(p, s, low)
         high, chosen, was_forced, limit = count, 0, criteria.forced[0], math.inf
+        stayed = s.decoding.nodes[0].stays
         for place in range(low, count):
             s.spare[place] = s.orders[place]
         if not fresh:
@@ -201,7 +212,7 @@ def reorder_list(
             first, last = placed_to[s.orders[low]], p.orders[s.orders[low]].last
             if uniform(random) < state.choosing and state.placed == low and first <= last:
                 chosen = first + below(random, last + 1 - first) if state.whole else first
-                was_forced, high = criteria.forced[chosen], low
+                was_forced, stayed, high = criteria.forced[chosen], s.decoding.nodes[chosen].stays, low
                 _change_machine(p, s, criteria, chosen)
             else:
                 high = _change_list(s, low)
@@ -219,7 +230,7 @@ def reorder_list(
             state.objective = whole.trial + closing
             for entry in s.entries[low:]:
                 entry.accepted = entry.trial
-            cost = whole.cost + closing + p.sunk_cost
+            cost = whole.cost + closing + p.sunk_cost + _disruption(p, whole.moves)
             if whole.excess < state.best_excess or (
                 whole.excess == state.best_excess and cost < state.best_cost - 1e-7
             ):
@@ -227,7 +238,7 @@ def reorder_list(
                 copy_times(s.decoding.nodes, s.best_times)
         else:
             _unplace(p, s, low)
-            criteria.forced[chosen] = was_forced
+            criteria.forced[chosen], s.decoding.nodes[chosen].stays = was_forced, stayed
             for place in range(low, count):
                 s.orders[place] = s.spare[place]
         fresh = False

@@ -8,7 +8,8 @@ from scheduler.solve.improve.penalties import set_penalties
 from scheduler.solve.model.problem import NEVER, Floats, Ints, Problem, Timetable
 from scheduler.solve.model.random_numbers import random_state
 from scheduler.solve.schedule.audit import auditing
-from scheduler.solve.schedule.decoder import DEPTH, Criteria, begin_decoding, new_decoding
+from scheduler.solve.schedule.decoder import DEPTH, begin_decoding, new_decoding
+from scheduler.solve.schedule.placing import Criteria
 
 
 class ListSearch:
@@ -32,13 +33,16 @@ class ListSearch:
         self.state = self.listing.state[0]
         self.state["whole"], self.state["span"], self.state["margin"] = whole, 60 if whole else 150, 3 * scales.cost
         first, last = (repairer.pools(edge) for edge in (p.operations["options_from"], p.operations["options_to"] - 1))
-        self.state["choosing"] = 0.3 * np.mean(first != last)
+        self.state["choosing"] = 0.3 * np.mean((first != last) | (p.move_cost > 0))
         self.criteria = Criteria(scales.rate, 0.5 * scales.rate, np.full(count, -1), repairer.pool_of, DEPTH)
         self._audit = new_decoding(p) if auditing() else None
 
     def start_from(self, timetable: Timetable, forced: bool) -> None:
         """List by the timetable's starts. With `forced`, operations keep their machines until a move frees them."""
         self.criteria.forced[:] = self._repairer.pools(timetable.option) if forced else -1
+        if self._p.move_cost:
+            waited = timetable.start >= self._p.operations["old_start"]
+            self.listing.decoding.nodes["stays"][: len(waited)] = waited & ~self._p.operations["pinned"]
         self._list_by(timetable.start)
         self.state["best_excess"], self.state["best_makespan"] = NEVER, timetable.end.max()
 

@@ -11,7 +11,7 @@ from scheduler.solve.improve.list_search import ListSearch
 from scheduler.solve.improve.penalties import set_penalties
 from scheduler.solve.improve.sequence_annealing import SequenceSearch
 from scheduler.solve.incumbent import Incumbent
-from scheduler.solve.model.problem import Timetable
+from scheduler.solve.model.problem import Timetable, best_of, staffed
 from scheduler.solve.schedule.decoder import DEPTH
 
 WORK_PER_SLICE = 300_000
@@ -22,13 +22,20 @@ class LocalSearch:
 
     def __init__(self, incumbent: Incumbent, repairer: Repairer, *seed: int) -> None:
         self._incumbent, self._scales, p = incumbent, repairer.scales, incumbent.problem
-        self._sequences = SequenceSearch(p, *seed)
+        self._repairer, self._sequences = repairer, SequenceSearch(p, *seed)
         self._list = cache(lambda whole: ListSearch(p, repairer, whole, *seed, 1))
         self.result = incumbent.best
 
     def sequences(self, start: Timetable, seconds: float, hot: float, cold: float, waste: float = 0.0) -> Task:
-        """Move operations on and between machines. `waste` prices machine time, as a share of the cost of delay."""
+        """Move operations on and between machines. `waste` prices machine time, as a share of the cost of delay.
+
+        With people or tools only the decoder can give times, so the moves are made in its list.
+        """
         p, search = self._incumbent.problem, self._sequences
+        if staffed(p):
+            yield from self.listed(start, seconds, hot, cold, whole=False)
+            self.result = best_of(self.result, self._repairer.timed(start))
+            return
         self.result = search.start_from(start)
         for temperature in self._cooling(seconds, hot, cold):
             set_penalties(p, self._scales, search.totals, search.makespan, search.totals["excess"] > 0)

@@ -6,11 +6,13 @@ from enum import Enum, auto
 from functools import cache
 
 from scheduler.plant.calendars import OpenTime
-from scheduler.plant.model import Order, Plant, Routing
+from scheduler.plant.model import NO_MACHINE, Demand, Order, Plant, Routing
 from scheduler.plant.pauses import pause_limit
+from scheduler.plant.supply import Supply
 from scheduler.solve.model.changeovers import ChangeoverTables
 from scheduler.solve.model.initial_state import InitialState
 from scheduler.solve.model.problem import NEVER
+from scheduler.solve.model.resources import ResourceTables
 
 
 class View(Enum):
@@ -26,15 +28,17 @@ class View(Enum):
 class OptionTable:
     """The first rows stand for what each machine ran last. `calendars` are the distinct open times, as numbered."""
 
-    def __init__(self, plant: Plant, times: dict[str, OpenTime], state: InitialState, view: View) -> None:
-        """`times` holds every machine, in the order of their numbers."""
-        self._plant, self._times, self._view = plant, times, view
+    def __init__(self, plant: Plant, supply: Supply, state: InitialState, view: View) -> None:
+        self._plant, self._supply, self._view = plant, supply, view
+        self.times = times = {name: supply.machines[name] for name in (*plant.machine_named, NO_MACHINE)}
+        self.resources = ResourceTables(plant, supply, view is View.FLOOR)
         self._number = {name: number for number, name in enumerate(times)}
         self.calendars = {time: number for number, time in enumerate(dict.fromkeys(times.values()))}
         self._products: dict[str | None, int] = {None: -1}
         self._ranges: dict[tuple[str, float, int, str | None], tuple[int, int]] = {}
         self.oversized: set[int] = set()  # where the options begin of each step that fits nowhere
         self._abilities: dict[str, list[object]] = defaultdict(list)
+        self._known_needs: dict[tuple[str, Demand], tuple[int, int, int]] = {}
         self._room = cache(lambda time, max_pause: _room(time, max(0, plant.settings.now), max_pause))
         ran_last = {name: state.machine_state(name)[1] for name in plant.machine_named}
         products_on: dict[str, set[str]] = defaultdict(set, {name: {ran} for name, ran in ran_last.items() if ran})
@@ -44,7 +48,8 @@ class OptionTable:
                     products_on[machine].add(product)
         self.changeovers = ChangeoverTables(plant, products_on)
         self.rows: list[tuple[float, ...]] = [
-            (*self._identity(name, ran_last.get(name)), 0, NEVER, 0, NEVER, 0.0, 0.0, 0.0) for name in times
+            (*self._identity(name, ran_last.get(name)), *self._needs(name, Demand()), 0, NEVER, 0, NEVER, 0, 0, 0)
+            for name in times
         ]
 
     def of(self, order: Order, step: int) -> tuple[int, int]:
@@ -55,29 +60,44 @@ class OptionTable:
             allowed, begin = self._plant.routes[order.product][step], len(self.rows)
             names = allowed.keys() & self._plant.members[key[3]] if key[3] else allowed
             ways = self._ways(order, {name: allowed[name] for name in sorted(names, key=self._number.__getitem__)})
-            fitting = [(name, own) for name, own in ways if own[0] <= self._room(self._times[name], own[1])]
+            fitting = [
+                (name, own)
+                for name, own in ways
+                if own[0] <= self._room(self._supply.working_time(order.product, step, name), own[1])
+            ]
             if not fitting or self._view is View.HINDSIGHT:
                 # A step that fits nowhere keeps all its options and may pause: the checker will name the broken rule.
                 self.oversized.add(begin)
                 fitting = [(name, (own[0], NEVER, *own[2:])) for name, own in ways]
             for name, own in fitting:
-                self.rows.append((*self._identity(name, order.product), *own))
-                self._abilities[name].append((begin, own))
+                needs = self._needs(name, self._plant.demand(order.product, step, name))
+                self.rows.append((*self._identity(name, order.product), *needs, *own))
+                self._abilities[name].append((begin, needs, own))
             self._ranges[key] = (begin, len(self.rows))
         return self._ranges[key]
 
     def pools(self) -> list[int]:
         numbers: dict[object, int] = {}
         kinds = [
-            (tuple(self._abilities[name]), time, self.changeovers.places.get(name))
-            for name, time in self._times.items()
+            (tuple(self._abilities[name]), time, self.changeovers.places.get(name)) for name, time in self.times.items()
         ]
         return [numbers.setdefault(kind, len(numbers)) for kind in kinds]
 
     def _identity(self, machine: str, product: str | None) -> tuple[int, ...]:
         number = self._products.setdefault(product, len(self._products))
         entries = self.changeovers.entries(machine, product)
-        return self._number[machine], number, *entries, self.calendars[self._times[machine]]
+        return self._number[machine], number, *entries
+
+    def _needs(self, machine: str, demand: Demand) -> tuple[int, int, int]:
+        """Its calendars for work and for changeovers, and its first claim."""
+        if (known := self._known_needs.get((machine, demand))) is None:
+            work, setup = (self._supply.open_for(machine, people) for people in (demand.work, demand.changeover))
+            claims = self.resources.first_claim(demand, machine, self._calendar)
+            known = self._known_needs[machine, demand] = self._calendar(work), self._calendar(setup), claims
+        return known
+
+    def _calendar(self, time: OpenTime) -> int:
+        return self.calendars.setdefault(time, len(self.calendars))
 
     def _ways(self, order: Order, allowed: dict[str, Routing]) -> list[tuple[str, tuple[float, ...]]]:
         """A group's row is worked out once for all its machines that are alike."""
@@ -85,7 +105,8 @@ class OptionTable:
         ways = []
         for name, row in allowed.items():
             machine = self._plant.machine_named.get(name)
-            if (kind := (id(row), machine and (machine.calendar, machine.efficiency))) not in known:
+            people = self._plant.demand(row.product, row.step, name).work
+            if (kind := (id(row), machine and (machine.calendar, machine.efficiency), people)) not in known:
                 known[kind] = self._terms(order, row, name)
             ways.append((name, known[kind]))
         return ways

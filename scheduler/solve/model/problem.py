@@ -47,6 +47,7 @@ OPERATION = record(
     quickest="i8",  # the least work of its options
     old_option="i8",  # in the plan that is being revised, or -1
     old_start="i8",
+    old_changeover="i8",  # when its changeover began, if that is under way now; else NEVER
     head="i8",  # its earliest start on an empty floor
     tail="i8",  # the least time from its end to its order's end
     latest="i8",  # its latest start on an empty floor, by its own time window and those of all that wait for it
@@ -62,7 +63,9 @@ OPTION = record(
     source="i4",  # changeovers[before.source + after.target] lies between two products,
     target="i4",
     same="i4",  # and changeovers[after.same] between two jobs of one product
-    calendar="i4",  # in which it works and changes over
+    calendar="i4",  # in which it works: its machine is open, and its people are at work
+    changeover_calendar="i4",
+    claims="i4",  # the first of its claims
     work="i8",
     max_pause="i8",  # the longest closed time that it may pause over
     min_wait="i8",
@@ -94,6 +97,21 @@ CALENDAR = record(
 SPAN = record(start="i8", end="i8", worked="i8")  # worked: the calendar's open seconds before this span
 CHANGEOVER = record(time="i8", cost="f8")  # the cost includes the weighted time
 
+# What an option takes of one need. Its claims stand side by side, and are followed by one that is `during` NOTHING.
+WORK, TOOL, SETUP, NOTHING = range(4)  # people while it works; a tool from its changeover to its end; people for that
+CLAIM = record(
+    need="i4",
+    during="i4",
+    together="i4",  # so many claims from this one on compete for the same people at the same time
+    calendar="i4",  # in whose open time it holds; -1 for all the time
+    amount="f8",
+    closes="i8",  # from this instant on it can never be met
+)
+# Crews that serve the same needs count as one, and so do needs that the same crews serve. A tool is a crew too.
+SERVICE = record(need="i4", crew="i4", roster="i4")  # a roster is all the needs and crews that such pairs connect
+# So many of a crew are at work; or, with a crew of -1, so much of a need is taken by work that cannot be changed.
+BLOCK = record(crew="i4", need="i4", start="i8", end="i8", amount="f8")
+
 
 class Problem(NamedTuple):
     orders: Records
@@ -105,6 +123,10 @@ class Problem(NamedTuple):
     spans: Records
     span_index: NDArray[np.int32]
     changeovers: Records  # entry 0 is "no changeover"
+    claims: Records  # entry 0 ends the claims of the options that have none
+    services: Records  # by need
+    blocks: Records
+    now: int
     makespan_rate: float
     least_makespan: int  # the last end among finished orders
     sunk_cost: float  # of what has happened, without the makespan
@@ -132,6 +154,16 @@ class Timetable(NamedTuple):
     def ranked_last(self) -> "Timetable":
         """A stand-in for a search's result, which the first real one replaces."""
         return self._replace(excess=np.iinfo(np.int64).max)
+
+
+def staffed(p: Problem) -> bool:
+    """Whether any work needs people or tools."""
+    return len(p.claims) > 1
+
+
+def disruption(p: Problem, moves: int) -> float:
+    """The cost of so many moves."""
+    return p.move_cost * (moves + SURCHARGE * max(0, moves - p.move_allowance))
 
 
 def best_of(*timetables: Timetable) -> Timetable:

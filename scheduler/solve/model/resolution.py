@@ -22,6 +22,7 @@ def common_tick(p: Problem) -> int:
     ]
     columns += [p.operations[name] for name in ("first_start", "last_start", "last_end")]
     columns += [orders["deadline"], machines["free"], machines["closes"], p.spans["start"], p.spans["end"]]
+    columns += [p.blocks["start"], p.blocks["end"], p.operations["old_changeover"]]
     times = np.abs(np.concatenate([*columns, p.changeovers["time"], [p.least_makespan]]))
     loose = np.append(orders["due"][orders["early_rate"] > 0], p.recovery)
     if np.any(loose != np.round(loose)):

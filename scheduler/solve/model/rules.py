@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.solve.model.problem import NEVER, Problem
+from scheduler.solve.model.problem import NEVER, Problem, staffed
 
 
 class Rule(Enum):
@@ -24,6 +24,8 @@ class Rule(Enum):
     ARCS = auto()
     EARLINESS = auto()
     FAILURES = auto()
+    NEEDS = auto()  # people and tools
+    STAFFED_HOURS = auto()  # work pauses while its machine is open, as its people are away
 
 
 _SIGNS: dict[Rule, Callable[[Problem], object]] = {
@@ -37,6 +39,10 @@ _SIGNS: dict[Rule, Callable[[Problem], object]] = {
     Rule.ARCS: lambda p: len(p.arcs),
     Rule.EARLINESS: lambda p: p.has_earliness,
     Rule.FAILURES: lambda p: p.options["scrap"] + p.options["rework"],
+    Rule.NEEDS: staffed,
+    Rule.STAFFED_HOURS: lambda p: [
+        p.options[name] != p.machines["calendar"][p.options["machine"]] for name in ("calendar", "changeover_calendar")
+    ],
 }
 
 

@@ -10,20 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.solve.model.hall_sets import HallSets
 from scheduler.solve.model.pools import choices
-from scheduler.solve.model.problem import NEVER, Ints, Mask, Problem
+from scheduler.solve.model.problem import NEVER, Floats, Ints, Mask, Problem
 from scheduler.solve.model.rules import Bound, Rule, rules_of
 from scheduler.solve.relax.units.stages import find_stages
 
 _STANCE = {
     "models": {Rule.MIN_WAITS, Rule.DEADLINES, Rule.TIME_WINDOWS},
     "ignores": {
-        *(Rule.CALENDARS, Rule.PAUSE_LIMITS, Rule.MAX_WAITS, Rule.CHANGEOVERS),
-        *(Rule.ARCS, Rule.EARLINESS, Rule.FAILURES),
+        *(Rule.CALENDARS, Rule.STAFFED_HOURS, Rule.PAUSE_LIMITS, Rule.MAX_WAITS, Rule.CHANGEOVERS),
+        *(Rule.ARCS, Rule.EARLINESS, Rule.FAILURES, Rule.NEEDS),
     },
 }
 ONE_MACHINE = Bound("the preemptive one-machine bound", "jobs", _STANCE["models"], _STANCE["ignores"])
 POOL = Bound("the pool bound", "jobs", _STANCE["models"], _STANCE["ignores"])
+CREW = Bound("the crew bound", "jobs", _STANCE["models"] | {Rule.NEEDS}, _STANCE["ignores"] - {Rule.NEEDS})
 
 THRESHOLDS = 12  # on heads, and on tails, above which a pool's operations are looked at by themselves
 MOST_SETS = 200  # of several machines; the busiest are taken
@@ -36,6 +38,7 @@ class Bottleneck(NamedTuple):
     machines: Ints
     operations: Ints
     source: Bound
+    crews: tuple[int, ...] = ()  # or with these people, in place of machines
 
 
 def busiest(p: Problem) -> Bottleneck | None:
@@ -68,8 +71,38 @@ def _worst(p: Problem, work: Ints, tail: Ints, among: Mask) -> Bottleneck | None
         jobs = np.maximum(p.operations["head"][numbers], ready), work[numbers], tail[numbers]
         end, critical = _one_machine(*jobs) if len(machines) == 1 else _pool(*jobs, len(machines))
         found.append(Bottleneck(end, machines, numbers[critical], ONE_MACHINE if len(machines) == 1 else POOL))
+    found += _crews(p, tail, among)
     rules = rules_of(p)
     return max((one for one in found if one.source.holds_for(rules)), key=lambda one: one.end, default=None)
+
+
+def _crews(p: Problem, tail: Ints, among: Mask) -> Iterator[Bottleneck]:
+    """A Hall set is like a pool in which a job can change its machine, or take a part of one."""
+    sets = HallSets.of(p)
+    if not len(sets.crews):
+        return
+    _, examples, step = np.unique(p.operations["options_from"], return_index=True, return_inverse=True)
+    owner, options = choices(p, examples)
+    firsts = np.flatnonzero(np.diff(owner, prepend=-1))
+    for asked, crews, most in zip(sets.asked(p).T, sets.crews, sets.most(p), strict=True):
+        amounts = asked[p.options["claims"][options]]
+        load = np.minimum.reduceat(amounts * p.options["work"][options], firsts)[step]
+        numbers = np.flatnonzero(among & (load > 0) & ~p.operations["pinned"])
+        if len(numbers) and most > 0:
+            head, people = p.operations["head"][numbers], int(most)
+            end, critical = _pool(head, load[numbers] / most, tail[numbers], 1)
+            if people == most and np.isin(amounts, (0, 1)).all():
+                # With twice as many jobs as people, the last of them to begin does so before the first one has done.
+                end, critical = max(
+                    (end, critical), _pool(head, load[numbers], tail[numbers], people, 2), key=lambda one: one[0]
+                )
+            yield Bottleneck(
+                end - 1e-9 * abs(end) - 1e-6,
+                numbers[:0],
+                numbers[critical],
+                CREW,
+                tuple(np.flatnonzero(crews).tolist()),
+            )
 
 
 def _machine_sets(p: Problem, work: Ints, among: Mask) -> Iterator[tuple[Ints, Ints]]:
@@ -112,12 +145,12 @@ def _one_machine(head: Ints, work: Ints, tail: Ints) -> tuple[float, Mask]:
     return worst[0], critical
 
 
-def _pool(head: Ints, work: Ints, tail: Ints, machines: int) -> tuple[float, Mask]:
+def _pool(head: Ints, work: Ints | Floats, tail: Ints, machines: int, jobs_each: int = 1) -> tuple[float, Mask]:
     """Each machine begins after some job's head, and ends before some job's tail."""
     best = -np.inf, np.zeros(len(head), bool)
     for least_head in _thresholds(head):
         for least_tail in _thresholds(tail[head >= least_head]):
-            if np.count_nonzero(chosen := (head >= least_head) & (tail >= least_tail)) >= machines:
+            if np.count_nonzero(chosen := (head >= least_head) & (tail >= least_tail)) >= jobs_each * machines:
                 edges = (np.partition(times[chosen], machines - 1)[:machines].sum() for times in (head, tail))
                 if (end := (sum(edges) + work[chosen].sum()) / machines) > best[0]:
                     best = end, chosen

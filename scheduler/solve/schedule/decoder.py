@@ -8,37 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.compiling import inline, inner, kernel
-from scheduler.solve.model.problem import NEVER, Ints, Problem, Records
+from scheduler.solve.model.problem import Ints, Problem, Records
 from scheduler.solve.schedule.costs import lateness_cost
-from scheduler.solve.schedule.sequences import empty_sequences, first_needed, link, unlink, unplaced_before
+from scheduler.solve.schedule.new_profiles import new_profiles
+from scheduler.solve.schedule.placing import Criteria, place, place_staffed
+from scheduler.solve.schedule.profiles import Profiles, clear
+from scheduler.solve.schedule.sequences import empty_sequences, first_needed, unlink, unplaced_before
+from scheduler.solve.schedule.staffing import leave_place, overstay
 from scheduler.solve.schedule.timing import (
-    TIME_WINDOW,
-    Ready,
-    Times,
-    changeover,
-    earliest,
-    held,
     holds,
-    latest_end_before,
-    order_ready,
     overrun,
     overwait,
     readiness,
-    ready_after,
 )
 
 RETRIES = 100  # of steps that are tied by hold times, before one is left waiting too long
 DEPTH = 60
-
-
-class Criteria(NamedTuple):
-    """How the decoder chooses among machines: by the least sum of the true costs and these."""
-
-    end_rate: float  # per second until the operation ends
-    waste_rate: float  # per second of work or changeover
-    forced: Ints  # [operation] the pool to use whatever it costs, or -1
-    pool_of: Ints  # [machine]
-    depth: int  # jobs from a machine's end among which to seek a gap; all would make big plants quadratic
 
 
 class Decoding(NamedTuple):
@@ -46,62 +31,23 @@ class Decoding(NamedTuple):
     placed_to: Ints  # [order] its next operation
     trail: Ints  # [0] how many operations are placed; then those, in turn, so that they can be taken back
     pins: Ints  # the operations with a pinned start, the earliest first
+    profiles: Profiles
 
 
 def new_decoding(p: Problem) -> Decoding:
     pins = np.flatnonzero(p.operations["pinned"])
     pins = pins[np.argsort(p.operations["first_start"][pins], kind="stable")]
-    return Decoding(
-        empty_sequences(p), np.zeros(len(p.orders), np.int64), np.zeros(len(p.operations) + 1, np.int64), pins
-    )
+    placed_to, trail = np.zeros(len(p.orders), np.int64), np.zeros(len(p.operations) + 1, np.int64)
+    return Decoding(empty_sequences(p), placed_to, trail, pins, new_profiles(p))
 
 
 @inline
-def _first_gap(p: Problem, nodes: Records, number: int, choice: int, ready: Ready, depth: int) -> tuple[int, Times]:
-    """The node to follow, and the times there."""
-    count, option = len(p.operations), p.options[choice]
-    before = nodes[count + option.machine].before
-    while before < count and nodes[before].start >= ready.at + option.work and (depth > 0 or nodes[before].pinned):
-        before, depth = nodes[before].before, depth - (not nodes[before].pinned)
-    while True:
-        after = nodes[before].after
-        if after >= count or nodes[before].end + option.work <= nodes[after].start:
-            times = earliest(p, nodes, number, choice, before, ready)
-            if after >= count:
-                return before, times
-            later = nodes[after]
-            if times.end <= later.start and times.end <= latest_end_before(
-                p, number, option, after, p.options[later.option], later.start
-            ):
-                return before, times
-        before = after
-
-
-@inline
-def _place(p: Problem, nodes: Records, criteria: Criteria, number: int, reserving: bool) -> None:
-    """Link the operation in on the machine that suits it best, and note the cost and excess that it adds."""
-    operation, node, forced = p.operations[number], nodes[number], criteria.forced[number]
-    best = (NEVER, np.inf, -1, -1, 0, 0, 0, 0.0)
-    ready = Ready(operation.first_start, TIME_WINDOW, -1, 0) if reserving else order_ready(p, nodes, number)
-    for choice in range(operation.options_from, operation.options_to):
-        option = p.options[choice]
-        if forced >= 0 and criteria.pool_of[option.machine] != forced:
-            continue
-        before, times = _first_gap(p, nodes, number, choice, held(p, nodes, number, choice, ready), criteria.depth)
-        earlier = p.options[nodes[before].option]
-        cost, seconds = option.cost + changeover(p, earlier, option).cost, changeover(p, earlier, option).time
-        if nodes[before].after < len(p.operations):
-            later = p.options[nodes[nodes[before].after].option]
-            cost += changeover(p, option, later).cost - changeover(p, earlier, later).cost
-            seconds += changeover(p, option, later).time - changeover(p, earlier, later).time
-        excess = overrun(p, operation, option, times.start, times.end)
-        score = (
-            criteria.end_rate * ready_after(option, times.end) + criteria.waste_rate * (option.work + seconds) + cost
-        )
-        if (excess < best[0]) | ((excess == best[0]) & (score < best[1])):
-            best = (excess, score, choice, before, times.changeover_start, times.start, times.end, cost)
-    node.excess, _, choice, before, node.changeover_start, node.start, node.end, node.cost = best
-    link(p, nodes, number, choice, before)
+def _take_out(p: Problem, d: Decoding, number: int) -> None:
+    """The latest to be placed."""
+    if len(p.claims) > 1:
+        leave_place(p, d.profiles, d.nodes, number)
+    else:
+        unlink(d.nodes, number)
 
 
 @inline
@@ -110,6 +56,7 @@ def _take_reserved(p: Problem, nodes: Records, number: int) -> None:
     node = nodes[number]
     late = readiness(p, nodes, number, node.option).at - node.start
     node.excess = overrun(p, p.operations[number], p.options[node.option], node.start, node.end) + max(0, late)
+    node.excess += overstay(p, p.options[node.option], node.start, 0, node.end)
 
 
 @inline
@@ -123,8 +70,10 @@ def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: 
             node.least_end, furthest = 0, number
         if node.pinned and not reserving:
             _take_reserved(p, nodes, number)
+        elif len(p.claims) > 1:
+            place_staffed(p, d.profiles, nodes, criteria, number, reserving)
         else:
-            _place(p, nodes, criteria, number, reserving)
+            place(p, nodes, criteria, number, reserving)
         if reserving:
             return
         if number > first and retries > 0 and not nodes[number - 1].pinned:
@@ -132,8 +81,8 @@ def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: 
             least_end = node.start - p.options[previous.option].max_wait
             if least_end > previous.end:
                 if not node.pinned:
-                    unlink(nodes, number)
-                unlink(nodes, number - 1)
+                    _take_out(p, d, number)
+                _take_out(p, d, number - 1)
                 previous.least_end, number, retries = least_end, number - 1, retries - 1
                 continue
         node.excess += overwait(p, nodes, number, node.start)
@@ -173,11 +122,11 @@ def place_up_to_inline(p: Problem, d: Decoding, criteria: Criteria, number: int)
 @inline
 def unplace_to(p: Problem, d: Decoding, kept: int) -> None:
     """Take back all but the operations that were placed first."""
-    for place in range(d.trail[0], kept, -1):
-        number = d.trail[place]
+    for turn in range(d.trail[0], kept, -1):
+        number = d.trail[turn]
         d.placed_to[p.operations[number].order] = number
         if not d.nodes[number].pinned:
-            unlink(d.nodes, number)
+            _take_out(p, d, number)
     d.trail[0] = min(kept, d.trail[0])
 
 
@@ -189,6 +138,8 @@ def begin_decoding(p: Problem, d: Decoding, criteria: Criteria) -> None:
     for index, order in enumerate(p.orders):
         d.placed_to[index] = order.first
     d.trail[0] = 0
+    if len(p.claims) > 1:
+        clear(d.profiles)
     for number in d.pins:
         d.nodes[number].least_end = 0
         _place_called(p, d, criteria, number, number, True)

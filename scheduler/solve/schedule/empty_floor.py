@@ -7,13 +7,17 @@ import numpy as np
 from scheduler.compiling import inline, kernel
 from scheduler.solve.model.problem import NEVER, Floats, Ints, Mask, Problem, Record
 from scheduler.solve.model.rules import Bound, Rule
+from scheduler.solve.schedule.staffing import overstay
 from scheduler.solve.schedule.timing import latest_start, ready_after, run
 
 EMPTY_FLOOR = Bound(
     "each order alone",
     "jobs",
-    models={Rule.CALENDARS, Rule.PAUSE_LIMITS, Rule.MIN_WAITS, Rule.DEADLINES, Rule.TIME_WINDOWS, Rule.ARCS},
-    ignores={Rule.MAX_WAITS, Rule.CHANGEOVERS, Rule.EARLINESS, Rule.FAILURES},
+    models={
+        *(Rule.CALENDARS, Rule.STAFFED_HOURS, Rule.PAUSE_LIMITS, Rule.MIN_WAITS),
+        *(Rule.DEADLINES, Rule.TIME_WINDOWS, Rule.ARCS),
+    },
+    ignores={Rule.MAX_WAITS, Rule.CHANGEOVERS, Rule.EARLINESS, Rule.FAILURES, Rule.NEEDS},
 )
 
 
@@ -129,7 +133,7 @@ def _fill_ends(p: Problem, end: Ints, stuck: Ints, cheapest: Floats) -> None:
                 start, finish = _alone(p, operation, option)
                 end[index], cheapest[number] = min(end[index], finish), min(cheapest[number], option.cost)
                 closes = min(operation.last_end, p.machines[option.machine].closes)
-                fits = fits or (start <= last_start and finish <= closes)
+                fits = fits or (start <= last_start and finish <= closes and not overstay(p, option, start, 0, finish))
                 limit = run(p, option, last_start)[1] + option.max_wait if last_start < NEVER else NEVER
                 expires = max(expires, min(limit, NEVER))
             if not fits and stuck[index] < 0:

@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from scheduler.solve.model.problem import Problem, Timetable
+from scheduler.compiling import kernel
+from scheduler.solve.model.problem import Ints, Problem, Records, Timetable, disruption, staffed
+from scheduler.solve.schedule.costs import earliness_cost, lateness_cost, moves_of
 from scheduler.solve.schedule.graph import TOTALS, Graph, load, time_all
 from scheduler.solve.schedule.right_shift import settle
 from scheduler.solve.schedule.sequences import NODE, empty_sequences, times_in
+from scheduler.solve.schedule.staffing import overstay, timed_changeover
+from scheduler.solve.schedule.timing import change_over, changeover, order_ready, overrun, overwait
 
 
 class Evaluator:
@@ -32,8 +36,15 @@ class Evaluator:
         self.totals = self.graph.totals[0]
 
     def timed(self, given: Timetable) -> Timetable:
-        """Keep the options and the machines' sequences, and work out the times and the cost."""
+        """Keep the options and the machines' sequences, and work out the times and the cost.
+
+        With people or tools, sequences do not settle the times. Those given must then be a decoder's, and are kept.
+        """
         self.load(given)
+        if staffed(p := self._p):
+            times = np.array(given[:4], np.int64)
+            cost, excess, moves = _assess(p, self.graph.nodes, times)
+            return Timetable(times[0], times[1], times[2], times[3], cost, excess, disruption(p, moves))
         time_all(self._p, self.graph)
         return self.timetable()
 
@@ -57,5 +68,28 @@ class Evaluator:
         if p.has_earliness:
             settle(p, nodes := nodes.copy(), graph.sequence, graph.held_back)
         cost = float(totals["cost"] + totals["closing"] + p.sunk_cost)
-        disruption = float(p.move_cost * totals["moves"] + totals["surcharge"])
-        return times_in(p, nodes)._replace(cost=cost, excess=int(totals["excess"]), disruption=disruption)
+        moved = float(p.move_cost * totals["moves"] + totals["surcharge"])
+        return times_in(p, nodes)._replace(cost=cost, excess=int(totals["excess"]), disruption=moved)
+
+
+@kernel
+def _assess(p: Problem, nodes: Records, times: Ints) -> tuple[float, int, int]:
+    """The cost, excess and moves of given times. A changeover that needs nobody is set to follow the job before it."""
+    cost, excess, moves, makespan = p.sunk_cost, 0, 0, p.least_makespan
+    for number in range(len(p.operations)):
+        nodes[number].start, nodes[number].end = times[2, number], times[3, number]
+    for number, operation in enumerate(p.operations):
+        node, order = nodes[number], p.orders[operation.order]
+        option, earlier = p.options[node.option], p.options[nodes[node.before].option]
+        between, seconds = changeover(p, earlier, option), timed_changeover(p, earlier, option)
+        excess += overstay(p, option, times[1, number] if seconds else node.start, seconds, node.end)
+        if not seconds:
+            begins = change_over(p, option, nodes[node.before].end, between.time)[0]
+            times[1, number] = begins if between.time else node.start
+        excess += overrun(p, operation, option, node.start, node.end) + overwait(p, nodes, number, node.start)
+        excess += max(0, order_ready(p, nodes, number).at - node.start)
+        cost, makespan = cost + option.cost + between.cost, max(makespan, node.end)
+        if operation.next < 0:
+            cost += lateness_cost(order, node.end) + earliness_cost(order, node.end)
+        moves += moves_of(operation, node.option, node.start)
+    return cost + p.makespan_rate * makespan, excess, moves

@@ -2,7 +2,7 @@
 
 Every rule of time is written here, and nothing else makes times. The plain twin is `scheduler.plant.checker`.
 `earliest` is put together from two halves, which those who keep no nodes call by themselves: `ready_after` for the
-order's side, and `behind` for the machine's. `latest_end` is its mirror.
+order's side, and `behind` for the machine's. `latest_end` is its mirror. `staffing` adds people and tools.
 """
 
 from typing import NamedTuple
@@ -70,13 +70,13 @@ def latest_start(p: Problem, option: Record, limit: int) -> int:
 @inline
 def change_over(p: Problem, option: Record, free: int, seconds: int) -> tuple[int, int]:
     """The start and end of a changeover to the option, on a machine that is free from `free` on."""
-    return fit_forward(p, option.calendar, free, seconds, NEVER) if seconds else (free, free)
+    return fit_forward(p, option.changeover_calendar, free, seconds, NEVER) if seconds else (free, free)
 
 
 @inline
 def latest_free(p: Problem, option: Record, start: int, seconds: int) -> int:
     """The mirror of `change_over`: by when the machine must be free, for the option to start then."""
-    return fit_backward(p, option.calendar, start, seconds, NEVER) if seconds else start
+    return fit_backward(p, option.changeover_calendar, start, seconds, NEVER) if seconds else start
 
 
 @inline

@@ -9,8 +9,8 @@ from scheduler.lagrange.methods import SLBLR
 from scheduler.pacing.budget import SLICE
 from scheduler.plant.slips import WORTH_IT
 from scheduler.runtime.run import Figures
-from scheduler.solve.construct.old_plan import OldPlan, disruption
-from scheduler.solve.model.problem import Records, Timetable
+from scheduler.solve.construct.old_plan import OldPlan
+from scheduler.solve.model.problem import Records, Timetable, disruption
 from scheduler.solve.stochastic.bound import ExpectedCostBound
 from scheduler.solve.stochastic.comparison import compare_lists
 from scheduler.solve.stochastic.list_fitting import Candidate, ListFitter

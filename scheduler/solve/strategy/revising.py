@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from itertools import chain
 
+import numpy as np
+
 from scheduler.lagrange.cluster import Cluster
 from scheduler.pacing.budget import Task
 from scheduler.plant.checker import violations
@@ -74,7 +76,8 @@ def _search(session: Session, old: OldPlan, part: OpenPart, revision: RevisionSe
     search = Search(proof, approach._replace(workers=2))  # of two workers, the first sees to the bound before all else
 
     def share_prices() -> None:
-        incumbent.prices = proof.prices and proof.prices._replace(values=proof.prices.values[p.machines["pool"]])
+        if prices := proof.prices:
+            incumbent.prices = prices._replace(values=np.vstack([prices.values[p.machines["pool"]], prices.of_sets(p)]))
 
     def prove() -> Task:
         first = proof.best

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.pacing.budget import Task
-from scheduler.solve.model.problem import NEVER, Problem
+from scheduler.solve.model.problem import NEVER, Problem, staffed
+from scheduler.solve.model.rules import Rule, uses
 from scheduler.solve.relax.augmented.search import AugmentedSettings
 from scheduler.solve.relax.units.stages import units_matter
 from scheduler.solve.strategy import phases
@@ -99,6 +100,8 @@ FOR_BOTH = AMID_CHANGEOVERS._replace(
 
 def strategy_for(p: Problem) -> str:
     size, campaigns = len(p.operations), has_campaigns(p)
+    if staffed(p):  # a window would have to hold its people for all that lies outside
+        return "ordinary"
     if size > VAST and (campaigns or size > LONG_QUEUES * len(p.machines)):
         return "vast, with changeovers" if campaigns else "vast"
     return "long, with changeovers" if campaigns and size > max(LONG, len(p.orders)) else "ordinary"
@@ -129,8 +132,8 @@ def mix_for(p: Problem, approach: Approach) -> Mix:
 def traits_of(p: Problem, approach: Approach, worker: int) -> set[str]:
     """The `needs` that this worker meets."""
     worthwhile = approach.decomposition == "auto" and not strategy_for(p).startswith("vast") and units_matter(p)
-    units = approach.prices and (approach.decomposition == "units" or worthwhile)
-    jobs = approach.prices and approach.decomposition != "units"
+    units = approach.prices and (approach.decomposition == "units" or worthwhile) and not uses(p, Rule.STAFFED_HOURS)
+    jobs = approach.prices and not (units and approach.decomposition == "units")
     facts = {
         "first": worker == 0,
         "other": worker > 0,

@@ -6,7 +6,7 @@ import numpy as np
 
 from scheduler.solve.model.pools import exchangeable_machines
 from scheduler.solve.model.prices import SlotPrices
-from scheduler.solve.model.problem import Floats, Problem, Timetable
+from scheduler.solve.model.problem import Floats, Ints, Problem, Timetable
 from scheduler.solve.model.random_numbers import RandomState
 from scheduler.solve.model.resolution import common_tick
 from scheduler.solve.model.scales import Scales, last_of_interest
@@ -68,13 +68,19 @@ def onto_slots(p: Problem, model: SlotModel, prices: SlotPrices | None) -> Float
     """[pool of the model, open slot]"""
     if prices is None:
         return np.zeros(model.when.shape)
-    pools = p.machines["pool"][model.pools["machine"]]
-    by_slot = prices.in_slots(model.origin, model.slot, model.when.shape[1])[pools]
-    return np.take_along_axis(by_slot, model.when, axis=1)
+    rows, by_slot = _rows(p, model), prices.in_slots(model.origin, model.slot, model.when.shape[1])
+    by_slot = np.pad(by_slot, ((0, max(0, rows.max() + 1 - len(by_slot))), (0, 0)))  # some prices are of machines alone
+    return np.take_along_axis(by_slot[rows], model.when, axis=1)
+
+
+def _rows(p: Problem, model: SlotModel) -> Ints:
+    """[pool of the model] its row of the prices."""
+    machines, pools = model.pools["machine"], p.machines["pool"]
+    return np.where(machines >= 0, pools[machines], pools.max() + np.cumsum(machines < 0))
 
 
 def off_slots(p: Problem, model: SlotModel, price: Floats) -> SlotPrices:
-    pools = p.machines["pool"][model.pools["machine"]]
+    pools = _rows(p, model)
     values, sharing = np.zeros((pools.max() + 1, price.shape[1])), np.bincount(pools)
     for index, (pool, size) in enumerate(zip(pools, model.pools["size"], strict=True)):
         values[pool, model.when[index, :size]] += price[index, :size] / sharing[pool]

@@ -1,6 +1,7 @@
 """One order's subproblem: its cheapest way through the slots, given where all the others are.
 
-It pays the machines' prices, and a penalty for each slot in which it overlaps another job or a changeover.
+It pays the prices of its machines, people and tools, and a penalty for each slot in which it overlaps another job or a
+changeover, or finds too few people.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from scheduler.compiling import inline, inner, kernel
 from scheduler.solve.model.problem import Floats, Problem, Record, Records, record
 from scheduler.solve.model.random_numbers import RandomState, uniform
-from scheduler.solve.relax.augmented.slot_model import SlotModel, Slots
+from scheduler.solve.relax.augmented.slot_model import PERSON, SlotModel, Slots
 from scheduler.solve.schedule.timing import entry
 
 MOST_WAYS = 3
@@ -67,7 +68,10 @@ def _book(s: SlotModel, m: AugmentedState, number: int, sign: int) -> None:
     placement = m.placements[number]
     if placement.pool < 0:
         return
-    pool = s.pools[placement.pool]
+    pool, way = s.pools[placement.pool], s.ways[placement.option]
+    for ask in s.asks[way.asks_from : way.asks_to]:
+        for slot in s.when[placement.pool, placement.at : placement.at + placement.work]:
+            m.load[ask.pool, slot] += sign * ask.amount
     if not pool.sequenced:
         for slot in range(placement.at, placement.at + placement.work):
             m.load[placement.pool, slot] += sign
@@ -96,6 +100,25 @@ def _charge_shared(s: SlotModel, m: AugmentedState, way: Record, low: int, high:
         paid[slot + 1] = total
     for slot in range(low, high):
         charge[slot] = paid[slot + work] - paid[slot]
+
+
+@inline
+def _charge_people(s: SlotModel, m: AugmentedState, way: Record, low: int, high: int, penalty: float) -> None:
+    """Add the charge for its people and tools."""
+    paid, when, charge = m.charge[SUMS], s.when[way.pool], m.charge[CHARGE]
+    for slot in range(low, high + way.work):
+        paid[slot] = 0.0
+    for ask in s.asks[way.asks_from : way.asks_to]:
+        price, load, capacity, scale = m.price[ask.pool], m.load[ask.pool], s.capacity[ask.pool], m.scale[ask.pool]
+        amount = ask.amount
+        for at in range(low, high + way.work - 1):
+            slot = when[at]
+            over = min(amount, max(0, load[slot] + amount - capacity[slot]))
+            paid[at + 1] += amount * price[slot] + penalty * scale[slot] * over
+    for slot in range(low, high + way.work - 1):
+        paid[slot + 1] += paid[slot]
+    for slot in range(low, high):
+        charge[slot] += (paid[slot + way.work] - paid[slot]) * (1 / PERSON)
 
 
 @inline
@@ -212,6 +235,8 @@ def _value_step(p: Problem, s: SlotModel, m: AugmentedState, number: int, penalt
             _charge_sequenced(p, s, m, index, low, high, penalty)
         else:
             _charge_shared(s, m, way, low, high, penalty)
+        if way.asks_to > way.asks_from:
+            _charge_people(s, m, way, low, high, penalty)
         if waits[0] != way.min_wait or waits[1] != way.max_wait:
             waits, filled = (way.min_wait, way.max_wait), placement.low
         last_end, shift = when[high + work - 2] + 1, when[low] - low

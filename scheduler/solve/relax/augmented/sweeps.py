@@ -41,9 +41,9 @@ def _move_prices(p: Problem, s: SlotModel, m: AugmentedState, anchor: Floats, pr
     for index, pool in enumerate(s.pools):
         if pool.sequenced:
             _count_lane(p, s, m, index)
-        price, total = m.price[index], 0.0
+        price, total, each = m.price[index], 0.0, 1 / pool.unit
         for slot in range(pool.size):
-            over = max(m.load[index, slot] - s.capacity[index, slot], -slack)
+            over = max(each * (m.load[index, slot] - s.capacity[index, slot]), -slack)
             moved = max(0.0, price[slot] + step * m.scale[index, slot] * over)
             price[slot] = moved + decay * (anchor[index, slot] - moved)
             total += price[slot]
@@ -55,8 +55,10 @@ def _set_scales(s: SlotModel, m: AugmentedState, anchor: Floats, progress: Recor
     """By the prices thereabouts, so that dear and cheap stretches settle at one pace. The anchor drifts too."""
     spent, used, radius, drift = 0.0, 1, progress.radius // 2, progress.drift
     for index, pool in enumerate(s.pools):
+        each = 1 / pool.unit
         for slot in range(pool.size):
-            spent, used = spent + m.price[index, slot] * m.load[index, slot], used + m.load[index, slot]
+            spent += m.price[index, slot] * m.load[index, slot] * each
+            used += m.load[index, slot] * (pool.machine >= 0)
             anchor[index, slot] += drift * (m.price[index, slot] - anchor[index, slot])
     least = progress.floor + (1 - LOCAL) * spent / used
     for index, pool in enumerate(s.pools):

@@ -1,9 +1,9 @@
-"""The plant split into one subproblem per order, with a price on each pool of machines in each time slot."""
+"""One subproblem per order, with a price on each pool of machines, crew and tool in each time slot."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.solve.model.problem import NEVER, Floats, Ints, Problem
+from scheduler.solve.model.problem import NEVER, Floats, Ints, Problem, staffed
 from scheduler.solve.model.rules import Bound, Rule, uses
 from scheduler.solve.relax.jobs.charges import Tariff
 from scheduler.solve.relax.jobs.grid import Grid
@@ -15,7 +15,16 @@ USES_PER_RISKY_STEP = 96
 JOB_PRICES = Bound(
     "job prices",
     "jobs",
-    models={Rule.CALENDARS, Rule.MIN_WAITS, Rule.DEADLINES, Rule.TIME_WINDOWS, Rule.EARLINESS, Rule.FAILURES},
+    models={
+        Rule.CALENDARS,
+        Rule.MIN_WAITS,
+        Rule.DEADLINES,
+        Rule.TIME_WINDOWS,
+        Rule.EARLINESS,
+        Rule.FAILURES,
+        Rule.NEEDS,
+        Rule.STAFFED_HOURS,
+    },  # needs: during work, but not in changeovers and pauses
     ignores={Rule.PAUSE_LIMITS, Rule.MAX_WAITS, Rule.CHANGEOVERS, Rule.ARCS},
 )
 
@@ -29,7 +38,7 @@ class JobDecomposition:
         self._p, self.grid = p, grid
         self.risky = uses(p, Rule.FAILURES)
         self._least_makespan = least_makespan
-        shape = grid.capacity.shape
+        self._staffed, shape = staffed(p), (len(grid.opened), grid.capacity.shape[1])
         self._tariff = Tariff(np.zeros(shape), np.zeros((shape[0], shape[1] + 1)))
         self.jobs = _new_jobs(p, grid, self.risky)
         self._before_slot = self.jobs.steps["before_slot"].copy()
@@ -60,13 +69,13 @@ class JobDecomposition:
         return self._p.sunk_cost + self._closing_cost + float(self.jobs.orders["cost"].sum())
 
     def violation(self) -> Floats:
-        return ((self.jobs.load - self._capacity) * self._scale).ravel()
+        return ((self._by_row(self.jobs.load) - self._capacity) * self._scale).ravel()
 
     def share(self, subproblems: range) -> tuple[float, Floats]:
         orders, part = self._turns[subproblems.start : subproblems.stop], len(subproblems) / self.count
-        book_orders(self.grid, self._tariff, self.jobs, orders, load := np.zeros(self._capacity.shape))
+        book_orders(self.grid, self._tariff, self.jobs, orders, load := np.zeros(self.jobs.load.shape))
         cost = part * (self._p.sunk_cost + self._closing_cost) + float(self.jobs.orders["cost"][orders].sum())
-        return cost, ((load - part * self._capacity) * self._scale).ravel()
+        return cost, ((self._by_row(load) - part * self._capacity) * self._scale).ravel()
 
     def improve(self, subproblems: range, prices: Floats, penalty: float = 0.0) -> bool:
         orders = self._turns[subproblems.start : subproblems.stop]
@@ -74,8 +83,8 @@ class JobDecomposition:
             return self._solve(orders, prices)[1]
         improved = False
         for order in orders[:, np.newaxis]:
-            book_orders(self.grid, self._tariff, self.jobs, order, own := np.zeros(self._capacity.shape))
-            overload = np.clip(self.jobs.load - own + 1 - self._capacity, 0, 1)  # that one more machine would add
+            book_orders(self.grid, self._tariff, self.jobs, order, own := np.zeros(self.jobs.load.shape))
+            overload = np.clip(self._by_row(self.jobs.load - own) + 1 - self._capacity, 0, 1)  # from one more job
             improved |= self._solve(order, prices, penalty * overload.ravel())[1]
         return improved
 
@@ -86,7 +95,7 @@ class JobDecomposition:
         )
 
     def slot_prices(self, prices: Floats) -> Floats:
-        """[pool, slot] the cost of one machine for the length of a slot."""
+        """[row, slot] the cost of one machine or person for the length of a slot."""
         return prices.reshape(self._capacity.shape) * self._scale
 
     def multipliers(self, by_slot: Floats) -> Floats:
@@ -97,9 +106,14 @@ class JobDecomposition:
         """When each operation starts in the latest solutions, in seconds."""
         return self.grid.origin + self.jobs.steps["mean_start" if mean else "start"] * self.grid.slot
 
+    def _by_row(self, load: Floats) -> Floats:
+        """Without people and tools, the kinds are the rows."""
+        return self.grid.takes @ load if self._staffed else load
+
     def _solve(self, orders: Ints, prices: Floats, fines: Floats | None = None) -> tuple[float, bool]:
         by_slot = self.slot_prices(prices)
         charged = by_slot if fines is None else by_slot + self.slot_prices(fines)
+        charged = self.grid.takes.T @ charged if self._staffed else charged
         memory = min(MEMORY, 1 - 1 / (1 + self._solves // self.count / 3))
         self._solves += len(orders)
         values, improved = solve_orders(
@@ -134,7 +148,7 @@ def _new_jobs(p: Problem, grid: Grid, risky: bool) -> Jobs:
     steps["before_slot"] = np.where(last_start < NEVER, (last_start - grid.origin) // grid.slot + 1, np.inf)
     steps["option"] = p.operations["options_from"]
     fill_rests(p, steps, grid.slot)
-    spoken = np.concatenate([[0], np.cumsum(grid.pool_of[p.options["machine"]] >= 0)])
+    spoken = np.concatenate([[0], np.cumsum(grid.kind_of >= 0)])
     choices = spoken[p.operations["options_to"]] - spoken[p.operations["options_from"]]
     tables = int(np.add.reduceat(choices, p.orders["first"]).max())
     longest, slots = int((p.orders["last"] - p.orders["first"]).max()) + 1, grid.capacity.shape[1]
@@ -142,7 +156,7 @@ def _new_jobs(p: Problem, grid: Grid, risky: bool) -> Jobs:
         orders,
         steps,
         uses=np.zeros(len(steps) * room, USE),
-        load=np.zeros(grid.capacity.shape),
+        load=np.zeros((len(grid.opened), slots)),
         worth=np.zeros((longest, slots)),
         choice=np.zeros((longest, slots), np.int32),
         tables=np.zeros((tables, 3, slots)),

@@ -44,14 +44,14 @@ STEP = record(
     option="i4",
     mean_start="f8",  # over the latest solutions
 )
-USE = record(pool="i4", slot="i4", start="f8", work="f8", chance="f8")  # start: in the pool's open time
+USE = record(kind="i4", slot="i4", start="f8", work="f8", chance="f8")  # start: in the kind's open time
 
 
 class Jobs(NamedTuple):
     orders: Records
     steps: Records
     uses: Records  # the machine time that the present solutions take
-    load: Floats  # [pool, slot] its sum
+    load: Floats  # [kind, slot] its sum
     worth: Floats  # [step of the order, slot]
     choice: NDArray[np.int32]  # [step of the order, slot] the table to follow, or -1 to wait
     tables: Floats  # [table, 3, slot] see fill_charges
@@ -97,8 +97,8 @@ def _prepare(p: Problem, g: Grid, tariff: Tariff, j: Jobs, index: int, last_end:
         high = max(low, int(min(count, step.before_slot, max(0.0, last_end - step.rest + 2))))
         j.window[k, 0], j.window[k, 1], j.table_from[k] = low, high, table
         for number in range(operation.options_from, operation.options_to):
-            if g.pool_of[p.options[number].machine] >= 0:
-                fill_charges(p, g, tariff, operation, p.options[number], range(low, high), j.tables[table])
+            if g.kind_of[number] >= 0:
+                fill_charges(p, g, tariff, operation, number, range(low, high), j.tables[table])
                 j.table_option[table] = number
                 table += 1
         j.table_from[k + 1] = table
@@ -165,9 +165,9 @@ def _take(p: Problem, g: Grid, tariff: Tariff, j: Jobs, job: Record, table: int,
     option = p.options[j.table_option[table]]
     if job.uses_from + job.used < job.uses_to:
         use = j.uses[job.uses_from + job.used]
-        use.pool, use.slot, use.work, use.chance = g.pool_of[option.machine], slot, option.work / g.slot, chance
-        ends_in = slot_reaching(g.opened, use.pool, slot, g.opened[use.pool, slot] + use.work)
-        use.start = cheapest_start(g, tariff, use.pool, slot, ends_in, use.work)[1]
+        use.kind, use.slot, use.work, use.chance = g.kind_of[j.table_option[table]], slot, option.work / g.slot, chance
+        ends_in = slot_reaching(g.opened, use.kind, slot, g.opened[use.kind, slot] + use.work)
+        use.start = cheapest_start(g, tariff, use.kind, slot, ends_in, use.work)[1]
         job.used += 1
 
 
@@ -220,14 +220,14 @@ def _book(opened: Floats, tariff: Tariff, uses: Records, load: Floats, sign: flo
     """Add the uses to the load, or take them off. Returns their price."""
     price = 0.0
     for use in uses:
-        slot, pool, at, until = use.slot, use.pool, use.start, use.start + use.work
-        price -= use.chance * paid_by(opened, tariff, pool, slot, at)
+        slot, kind, at, until = use.slot, use.kind, use.start, use.start + use.work
+        price -= use.chance * paid_by(opened, tariff, kind, slot, at)
         while slot < load.shape[1]:
-            load[pool, slot] += sign * use.chance * (min(until, opened[pool, slot + 1]) - at)
-            if opened[pool, slot + 1] >= until - FUZZ:
+            load[kind, slot] += sign * use.chance * (min(until, opened[kind, slot + 1]) - at)
+            if opened[kind, slot + 1] >= until - FUZZ:
                 break
-            slot, at = slot + 1, opened[pool, slot + 1]
-        price += use.chance * paid_by(opened, tariff, pool, slot, until)
+            slot, at = slot + 1, opened[kind, slot + 1]
+        price += use.chance * paid_by(opened, tariff, kind, slot, until)
     return price
 
 
@@ -244,10 +244,10 @@ def solve_orders(
     p: Problem, g: Grid, tariff: Tariff, j: Jobs, orders: Ints, prices: Floats, risky: bool, memory: float
 ) -> tuple[float, bool]:
     """Give each order its cheapest solution. Returns the sum of their values, and whether any became cheaper."""
-    for pool in range(len(prices)):
+    for kind in range(len(prices)):
         for slot in range(prices.shape[1]):
-            tariff.price[pool, slot] = prices[pool, slot]
-        add_up(g.opened, tariff, pool)
+            tariff.price[kind, slot] = prices[kind, slot]
+        add_up(g.opened, tariff, kind)
     total, improved = 0.0, False
     for index in orders:
         job, order = j.orders[index], p.orders[index]

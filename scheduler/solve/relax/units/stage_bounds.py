@@ -12,8 +12,8 @@ UNIT_PRICES = Bound(
     "unit prices",
     "units",
     models={Rule.CALENDARS, Rule.PAUSE_LIMITS, Rule.CHANGEOVERS, Rule.DEADLINES, Rule.TIME_WINDOWS, Rule.EARLINESS},
-    ignores={Rule.MIN_WAITS, Rule.MAX_WAITS, Rule.ARCS},
-    stands_down=frozenset({Rule.FAILURES}),
+    ignores={Rule.MIN_WAITS, Rule.MAX_WAITS, Rule.ARCS, Rule.NEEDS},
+    stands_down=frozenset({Rule.FAILURES, Rule.STAFFED_HOURS}),
 )
 
 
