@@ -35,6 +35,7 @@ SECTIONS = {
     ],
     "cluster": ["benchmarks.asynchrony {cases}/gap/d10400"],
     "workers": [f"benchmarks.workers {SIDE_BY_SIDE}"],
+    "throughput": ["benchmarks.throughput"],
     "scale": [
         *(f"benchmarks.generate {kind} {{work}}/big/{kind}-10000 {BIG}" for kind in ("shop", "pharma")),
         "benchmarks {work}/big {runs} --time-limit 120 --no-peer --rule",
