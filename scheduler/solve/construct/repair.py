@@ -1,4 +1,4 @@
-"""From priorities about when and where operations run to a timetable that the floor can run."""
+"""From the operations' priorities, and perhaps their pools, to a timetable that the floor can run."""
 
 import numpy as np
 

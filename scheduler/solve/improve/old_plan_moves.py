@@ -37,7 +37,7 @@ def propose_for_old_plan(p: Problem, g: Graph, cursors: Cursors, random: RandomS
     if draw < 0.5 and node.moves == 1 and not node.stays:
         save(g, number).relinked = node.stays = True
         return True
-    # EmptyFloor, with the rest of its order, or with the jobs that follow it on its machine.
+    # Alone, with the rest of its order, or with the jobs that follow it on its machine.
     along_order, left, changed = draw > 0.8, few(random, 0.5), False
     if along_order:
         number, left = order.first, order.last + 1 - order.first

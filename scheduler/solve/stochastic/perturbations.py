@@ -1,4 +1,4 @@
-"""The ways in which priorities and hold times are perturbed.
+"""The ways in which priorities and holds (the lines' `not_before`) are perturbed.
 
 One operation's effect drowns in the noise of a big plant. So operations also move together: all of one order, all of
 one product family, and all of the plant in proportion to a trait such as their work.
@@ -14,7 +14,7 @@ from scheduler.solve.model.scales import by_operation
 from scheduler.solve.stochastic.shop import Shop
 
 PRIORITY, HOLD = 0, 1  # the parameters
-HOLD_SHARE = 0.5  # how far hold times are perturbed, against priorities
+HOLD_SHARE = 0.5  # how far holds are perturbed, against priorities
 FAMILY_SHARE = 0.5
 TRAIT_SHARE = 0.1
 

@@ -7,7 +7,7 @@ import numpy as np
 from scheduler.solve.model.problem import Floats, Ints, Records
 from scheduler.solve.stochastic.shop import Shop
 
-DOUBT = 0.25  # taken off each trial's evidence, so that failure_factor alone seldom adds up
+DOUBT = 0.25  # taken off each trial's evidence, so that luck alone seldom adds up
 PROOF = 10  # the evidence needed, in usual differences between two scores
 
 

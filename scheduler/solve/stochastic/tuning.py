@@ -1,6 +1,6 @@
 """Improves a dispatch list by simulation.
 
-This is simultaneous perturbation (Spall 1992). All priorities and hold times are perturbed at once, one way and the
+This is simultaneous perturbation (Spall 1992). All priorities and holds are perturbed at once, one way and the
 opposite way, and both lists meet the same failures. Each number then moves a little toward the better side. One pair
 says almost nothing; a hundred thousand say a lot.
 """
@@ -24,7 +24,7 @@ from scheduler.solve.stochastic.state import LARGEST_VALUE, LINE
 
 RADIUS = 1.1  # of a perturbation, in typical operations' work
 NARROWING = 0.27  # of the radius, from the beginning to the end
-SLACK = 3  # hold perturbations below its earliest start, a hold hardly ever binds
+SLACK = 3  # in perturbations: a hold so far below its operation's earliest start hardly ever binds
 STRIDE = 0.016  # of the radius, for a pair whose scores differ as much as usual
 RELAXING = 0.005  # of a stride: a hold that gains nothing should lapse, for nobody trusts idle time with no reason
 AVERAGING = 0.05  # the share of the time over which the result is averaged
@@ -42,7 +42,7 @@ class Tuning:
         p, self._work = shop.problem, shop.scales.work
         tick = common_tick(p)
         self._tick = tick * math.ceil(self._work / 16 / tick)
-        # Without a reason to wait, shaking the hold times only blurs what the priorities do.
+        # Without a reason to wait, perturbing the holds only blurs what the priorities do.
         holds = p.has_earliness or shop.limits_waits or bool(lines["not_before"].any())
         self._directions = directions(shop, holds)
         self._head = p.operations["head"]

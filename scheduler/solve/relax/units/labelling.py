@@ -1,4 +1,4 @@
-"""The cheapest path through a unit's completion, among paths that do not return to a visit that they remember.
+"""The cheapest path through a unit's visits, among paths that do not return to one that they remember.
 
 Every true plan is such a path, so the result is a bound. A label is a path so far. It forgets a visit on passing one
 that does not keep it in mind (an ng-route), which lets one label stand for many.

@@ -16,7 +16,7 @@ from scheduler.solve.relax.units.visits import Stage
 MOST_LABELS = 1_500_000
 MOST_RIVALS = 1024
 MOST_MEMBERS = 700  # visits of use on one unit; with more, only the sum of their gains is proven
-KEPT_VISITS = 4100  # in a larger stage the completions would fill the memory, so each is made anew when needed
+KEPT_VISITS = 4100  # in a larger stage the completion bounds would fill the memory, so none is kept
 BITS = 62
 PATHS_STUDIED = 3  # after each search
 SLICE = 1_500_000  # of the labelling's work
