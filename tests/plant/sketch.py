@@ -6,7 +6,7 @@ from scheduler.plant.schedule import Operation
 HOUR = 3600
 TIMES = {
     *("duration", "duration_per_unit", "min_wait", "max_wait", "release", "due", "deadline"),
-    *("start", "end", "now", "available_from", "available_until", "start_within"),
+    *("start", "end", "now", "available_from", "available_until", "start_within", "changeover_start"),
 }
 
 
