@@ -302,7 +302,7 @@ class Plant(Row):
         return {}
 
     def needs_of(self, product: str, step: int, machine: str) -> list[Need]:
-        """The rows that apply to an operation. One with neither product nor machine skips work that needs no machine."""
+        """The rows that apply to an operation. One with neither product nor machine skips work on no machine."""
         group = self.machine_named[machine].group if machine in self.machine_named else None
         places = cross({product, self.families.get(product), None}, (step, None), {machine, group, None})
         fitting = (place for place in places if machine != NO_MACHINE or place[0] or place[2])

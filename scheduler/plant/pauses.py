@@ -35,9 +35,10 @@ def _longest_span(clock: Clock, teams: tuple[tuple[float, Team], ...]) -> float:
     """In which each team has its amount at work."""
     calendars = {shifts for _, team in teams for _, shifts in team if shifts}
     horizon = max((last_change(clock, shifts) for shifts in calendars), default=0) + YEAR
-    spans = {shifts: shift_spans(clock, shifts, horizon) for shifts in calendars}
+    spans: dict[tuple[Shift, ...] | None, list[Span]] = {None: [(0, math.inf)]}
+    spans.update((shifts, shift_spans(clock, shifts, horizon)) for shifts in calendars)
     common: list[Span] = [(-math.inf, math.inf)]
     for amount, team in teams:
-        blocks = ((*span, size) for size, shifts in team for span in (spans[shifts] if shifts else [(0, math.inf)]))
+        blocks = ((start, end, size) for size, shifts in team for start, end in spans[shifts])
         common = both(common, Levels.of(blocks).reaching(amount))
     return max((end - start for start, end in common), default=0)

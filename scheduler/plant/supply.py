@@ -28,7 +28,8 @@ class Levels(NamedTuple):
             changes[start] += amount
             changes[end] -= amount
         instants = sorted(changes.keys() - {math.inf})
-        return Levels(instants, [max(0.0, round(total, 7)) for total in accumulate(map(changes.get, instants))])  # type: ignore[arg-type]
+        totals = accumulate(changes[instant] for instant in instants)
+        return Levels(instants, [max(0.0, round(total, 7)) for total in totals])
 
     def at(self, instant: float) -> float:
         index = bisect_right(self.instants, instant)
@@ -83,7 +84,7 @@ class Supply:
         return levels
 
     def open_for(self, machine: str, people: Amounts) -> OpenTime:
-        """When the machine is open, and enough people for each of these needs are at work. Equal ones are one object."""
+        """When the machine is open and each of these needs has enough people at work. Equal ones are one object."""
         time = self.machines[machine]
         if not people:
             return time
