@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from scheduler.plant.calendars import OpenTime, open_times
-from scheduler.plant.model import NO_MACHINE, Attempt, Order, Plant, Routing
+from scheduler.plant.model import NO_MACHINE, Amounts, Attempt, Order, Plant, Routing
 from scheduler.plant.pauses import pause_limit
-from scheduler.plant.schedule import Operation, Schedule, lanes, split_progress
+from scheduler.plant.schedule import Operation, Schedule, Visit, lanes, split_progress
+from scheduler.plant.shortages import in_words, shortages
+from scheduler.plant.supply import Supply
+from scheduler.plant.uses import needs_changeover_start, uses
 
 Rule = Literal[
     "steps",
@@ -24,6 +26,7 @@ Rule = Literal[
     "deadline",
     "progress",
     "pin",
+    "need",
 ]
 
 
@@ -42,25 +45,25 @@ def violations(plant: Plant, schedule: Schedule) -> list[Violation]:
     """Every broken rule. An empty list means that the floor can run the schedule."""
     found = list(_step_faults(plant, schedule))
     placed = {(op.order, op.step): op for op in schedule if is_known(plant, op)}
-    times = open_times(plant, max((op.end for op in schedule), default=0))
+    supply = Supply(plant, max((op.end for op in schedule), default=0))
     facts, _ = split_progress(plant)
     for order in plant.active_orders.values():
-        found += _order_faults(plant, order, placed, facts, times)
-    say = plant.clock.say_duration
+        found += _order_faults(plant, order, placed, facts, supply)
     for machine, lane in lanes(plant, placed.values()).items():
         blocker = None
         for visit in lane:
             op = visit.operation
             if not visit.wasted and (op.order, op.step) not in facts:
-                room = times[machine].working(visit.free_from, op.start)
                 if blocker and op.start < visit.free_from:
                     problem = f"overlaps order {blocker.order}, step {blocker.step} on {machine}"
                     found.append(Violation("overlap", op.order, op.step, problem))
-                elif room < visit.changeover:
-                    problem = f"needs a changeover of {say(visit.changeover)} on {machine} but leaves {say(room)}"
-                    found.append(Violation("changeover", op.order, op.step, problem))
+                elif visit.changeover and (fault := _changeover_fault(plant, visit, supply)):
+                    found.append(Violation("changeover", op.order, op.step, fault))
             if op.end >= visit.free_from:
                 blocker = op
+    if plant.needs:
+        for short in shortages(plant, uses(plant, tuple(placed.values()), supply), supply):
+            found.append(Violation("need", short.use.order, short.use.step, in_words(plant, short)))
     return found
 
 
@@ -90,7 +93,7 @@ def _order_faults(
     order: Order,
     placed: dict[tuple[str, int], Operation],
     facts: dict[tuple[str, int], Attempt],
-    times: dict[str, OpenTime],
+    supply: Supply,
 ) -> Iterator[Violation]:
     route = plant.routes[order.product]
     before: Operation | None = None
@@ -103,7 +106,7 @@ def _order_faults(
             faults += _fact_faults(plant, op, fact)
         else:
             if row := allowed.get(op.machine):
-                faults += _work_faults(plant, op, row, plant.work(order, row, op.machine), times[op.machine])
+                faults += _work_faults(plant, op, row, plant.work(order, row, op.machine), supply)
             else:
                 faults.append(("machine", f"may not run on {op.machine}"))
             faults += _timing_faults(plant, order, op, before)
@@ -123,24 +126,61 @@ def _fact_faults(plant: Plant, op: Operation, fact: Attempt) -> Iterator[tuple[R
         yield "progress", f"differs from what happened on {fact.machine} from {plant.clock.say_instant(fact.start)}"
 
 
-def _work_faults(plant: Plant, op: Operation, row: Routing, work: int, time: OpenTime) -> Iterator[tuple[Rule, str]]:
+def _work_faults(plant: Plant, op: Operation, row: Routing, work: int, supply: Supply) -> Iterator[tuple[Rule, str]]:
     say = plant.clock.say_duration
+    people = plant.demand(row.product, op.step, op.machine).work if plant.needs else ()
+    time = supply.open_for(op.machine, people)
     given = time.working(op.start, op.end)
     if op.end < op.start:
         yield "work", "ends before it starts"
     elif given != work:
-        yield "work", f"needs {say(work)} of open time on {op.machine} but gets {say(given)}"
+        yield "work", f"needs {say(work)} of open time on {op.machine}{_with(people)} but gets {say(given)}"
     elif work == 0:
         if op.end != op.start or not time.touches(op.start):
-            yield "work", f"starts or ends while {op.machine} is closed"
+            yield "work", f"starts or ends while {_closed(op.machine, people)}"
     elif not (time.working(op.start, op.start + 1) and time.working(op.end - 1, op.end)):
-        yield "work", f"starts or ends while {op.machine} is closed"
+        yield "work", f"starts or ends while {_closed(op.machine, people)}"
     elif not row.pausable and op.end - op.start > work:
-        yield "pause", f"cannot pause, but {op.machine} closes while it runs"
+        yield "pause", f"cannot pause, but {op.machine} closes{' or its people leave' * bool(people)} while it runs"
     elif (pause := time.longest_pause(op.start, op.end)) and pause > (
         most := pause_limit(plant, row, op.machine, work)
     ):
-        yield "long_pause", f"pauses for {say(pause)} while {op.machine} is closed, but may wait only {say(most)}"
+        yield (
+            "long_pause",
+            f"pauses for {say(pause)} while {_closed(op.machine, people)}, but may wait only {say(most)}",
+        )
+
+
+def _changeover_fault(plant: Plant, visit: Visit, supply: Supply) -> str | None:
+    op, clock, begins = visit.operation, plant.clock, visit.free_from
+    people: Amounts = ()
+    if plant.needs:
+        demand = plant.demand(plant.active_orders[op.order].product, op.step, op.machine)
+        people = demand.changeover
+        if needs_changeover_start(demand, visit.changeover):
+            if op.changeover_start is None:
+                return f"has no changeover_start, but its changeover needs {_names(people + demand.tools)}"
+            if op.changeover_start < visit.free_from:
+                early, free = clock.say_instant(op.changeover_start), clock.say_instant(visit.free_from)
+                return f"starts its changeover at {early}, but {op.machine} is free only from {free}"
+            begins = op.changeover_start
+    room = supply.open_for(op.machine, people).working(begins, op.start)
+    if room >= visit.changeover:
+        return None
+    say = clock.say_duration
+    return f"needs a changeover of {say(visit.changeover)} on {op.machine}{_with(people)} but leaves {say(room)}"
+
+
+def _names(needs: Amounts) -> str:
+    return " and ".join(need for need, _ in needs)
+
+
+def _with(people: Amounts) -> str:
+    return f" with {_names(people)}" if people else ""
+
+
+def _closed(machine: str, people: Amounts) -> str:
+    return f"{machine} is closed or lacks {_names(people)}" if people else f"{machine} is closed"
 
 
 def _pin_faults(plant: Plant, op: Operation) -> Iterator[tuple[Rule, str]]:
