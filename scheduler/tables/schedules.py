@@ -1,19 +1,21 @@
 """Read a schedule that a planner made or edited, and judge it by the plant's rules."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import product as cross
 from pathlib import Path
 from typing import get_args
 
-from scheduler.plant.calendars import open_times
 from scheduler.plant.checker import Violation, is_known, violations
 from scheduler.plant.cost import Cost, cost_of
+from scheduler.plant.latest_changeovers import with_latest_changeovers
 from scheduler.plant.model import NO_MACHINE, Plant
 from scheduler.plant.schedule import Operation, Schedule, Status
 from scheduler.plant.suggesting import Suggester
+from scheduler.plant.supply import Supply
 from scheduler.tables import limits
 from scheduler.tables.building.names import Names
 from scheduler.tables.building.timeline import Timeline, as_moment, clock_change
@@ -54,7 +56,13 @@ def read_schedule(path: Path, plant: Plant, options: InputOptions | None = None)
     timeline = Timeline(plant.clock, findings)
     readings = [_readings(record, timeline, findings) for record in records if not record.unreadable]
     findings.stop_on_errors(name)
-    schedule, found = _likeliest(plant, readings)
+    assume = bool(plant.needs and records and "changeover_start" not in records[0].block.fields)
+
+    def completed(schedule: Schedule) -> Schedule:
+        return with_latest_changeovers(plant, schedule) if assume else schedule
+
+    schedule, found = _likeliest(plant, readings, lambda trial: violations(plant, completed(trial)))
+    schedule = completed(schedule)
     if twice := [record for record, options in zip(records, readings, strict=True) if len(options) > 1]:
         message = f"{len(twice)} of the rows start or end in the hour that the clock change repeats."
         findings.warn(twice[0].place(), f"{message} Each was read in the way that fits the rules best.")
@@ -123,10 +131,12 @@ def _records(path: Path, plant: Plant, options: InputOptions, findings: Findings
 
 
 def _readings(record: Record, timeline: Timeline, findings: Findings) -> list[Operation]:
-    """What a row may mean: more than one thing if a clock change repeats its start or end."""
+    """What a row may mean: more than one thing if a clock change repeats one of its times."""
     values, clock = record.values, timeline.clock
     instants: list[list[int]] = []
-    for column in ("start", "end"):
+    for column in ("start", "end", "changeover_start"):
+        if column not in values:
+            continue
         value, place = values[column], record.place(column)
         if isinstance(value, date) and not clock.dated:
             findings.error(
@@ -145,28 +155,28 @@ def _readings(record: Record, timeline: Timeline, findings: Findings) -> list[Op
         instants.append([round(second) for second in seconds])
     status: Status = next((known for known in get_args(Status) if known == values.get("status", "").lower()), "planned")
     return [
-        Operation(values["order"], values["step"], values["machine"], start, end, status)
-        for start in instants[0]
-        for end in instants[1]
+        Operation(values["order"], values["step"], values["machine"], start, end, status, *changeover_start)
+        for start, end, *changeover_start in cross(*instants)
     ]
 
 
-def _likeliest(plant: Plant, readings: list[list[Operation]]) -> tuple[Schedule, list[Violation]]:
+def _likeliest(
+    plant: Plant, readings: list[list[Operation]], judge: Callable[[Schedule], list[Violation]]
+) -> tuple[Schedule, list[Violation]]:
     """Date cells carry no UTC offset, so of a row's readings the one is taken that breaks the fewest rules."""
     choices = {row: options for row, options in enumerate(readings) if len(options) > 1}
-    times = open_times(plant, max((options[-1].end for options in choices.values()), default=0))
+    supply = Supply(plant, max((options[-1].end for options in choices.values()), default=0))
     for row, options in choices.items():
         op = options[0]
         if is_known(plant, op):
             order = plant.active_orders[op.order]
             routing = plant.routes[order.product][op.step].get(op.machine)
             work = plant.work(order, routing, op.machine) if routing else None
-            right = [
-                one for one in options if one.start <= one.end and times[op.machine].working(one.start, one.end) == work
-            ]
+            time = supply.working_time(order.product, op.step, op.machine)
+            right = [one for one in options if one.start <= one.end and time.working(one.start, one.end) == work]
             choices[row] = right or options
     schedule = [choices.get(row, options)[0] for row, options in enumerate(readings)]
-    found = violations(plant, tuple(schedule))
+    found = judge(tuple(schedule))
     tried: Counter[int] = Counter()
     while found and tried.total() < MOST_TRIALS:
         faulty = {violation.order for violation in found}
@@ -181,6 +191,6 @@ def _likeliest(plant: Plant, readings: list[list[Operation]]) -> tuple[Schedule,
         other = choices[row][(choices[row].index(schedule[row]) + 1) % len(choices[row])]
         trial = [*schedule[:row], other, *schedule[row + 1 :]]
         # An equal count is accepted too: moving one step to the later hour may only pass the fault on to the next.
-        if len(after := violations(plant, tuple(trial))) <= len(found):
+        if len(after := judge(tuple(trial))) <= len(found):
             schedule, found = trial, after
     return tuple(schedule), found

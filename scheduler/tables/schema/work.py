@@ -253,5 +253,6 @@ SCHEDULE = Table(
         replace(_START, synonyms="planned start, " + _START.synonyms),
         replace(_END, synonyms="planned end, " + _END.synonyms, required=True),
         Column("status", "text"),
+        Column("changeover_start", "instant"),
     ),
 )
