@@ -2,7 +2,7 @@
 
 from tests.oracles.exhaustive import Optimum, grid_is_exact, optimum
 from tests.oracles.policy import best_policy_cost
-from tests.oracles.tiny import AMENDED, FEATURES, HOUR, PLAIN, RISKY_FEATURES, tiny_plant, tiny_risky_plant
+from tests.oracles.tiny import AMENDED, FEATURES, HOUR, PLAIN, RISKY_FEATURES, STAFFED, tiny_plant, tiny_risky_plant
 
 __all__ = [
     "AMENDED",
@@ -10,6 +10,7 @@ __all__ = [
     "HOUR",
     "PLAIN",
     "RISKY_FEATURES",
+    "STAFFED",
     "Optimum",
     "best_policy_cost",
     "grid_is_exact",

@@ -3,6 +3,10 @@
 From any state there are two kinds of move: start some order's next step on some machine now, or let an hour pass.
 So every way of waiting on purpose is tried. States are taken cheapest first (A*), and the only estimate of what
 is still to come is what each order would cost if it had the plant to itself.
+
+A changeover that takes people or tools is a third kind of move, and keeps its machine for the job that it is for.
+It does not begin before `now`: only an earlier run could have had it under way. An hour may pass only if all that
+goes on in it can be staffed.
 """
 
 import heapq
@@ -12,11 +16,12 @@ from functools import cache
 from itertools import count, groupby
 from typing import NamedTuple
 
-from scheduler.plant.calendars import open_times
 from scheduler.plant.changeovers import ChangeoverRules
 from scheduler.plant.cost import cost_of
-from scheduler.plant.model import NO_MACHINE
+from scheduler.plant.model import NO_MACHINE, Demand
 from scheduler.plant.schedule import Operation, Schedule, lanes, split_progress
+from scheduler.plant.supply import Supply
+from tests.oracles.hall import short_by
 from tests.oracles.tiny import HOUR
 
 HORIZON = 120  # hours; nothing starts later, and no tiny plant comes near it
@@ -32,6 +37,22 @@ class _State(NamedTuple):
     orders: tuple  # (steps started, first hour for the next one, last hour for it)
     machines: tuple  # (last product, open hours since its job ended, or minus the hours until it does)
     last_end: int
+    jobs: tuple = ()  # under way, if they need anything
+    setups: tuple = ()  # changeovers that have begun, and whose job has not
+
+
+class _Job(NamedTuple):
+    machine: str
+    demand: Demand
+    end: int
+    in_hand: bool
+
+
+class _Setup(NamedTuple):
+    machine: str
+    product: str
+    demand: Demand
+    left: int  # open hours
 
 
 def optimum(plant):
@@ -49,7 +70,8 @@ def grid_is_exact(plant):
     A step that starts one second too late to finish before a break ends one second after the break, which no
     start on the grid does. That can pay only where ending later is worth something.
     """
-    reopens = plant.shifts or any(row.end is not None or plant.overtime for row in plant.downtime)
+    closings = [row for row in plant.downtime if row.machine not in plant.tool_named]
+    reopens = plant.shifts or any(row.end is not None or plant.overtime for row in closings)
     pauses = bool(reopens) and any(row.pausable for row in plant.routings)
     holds = any(plant.max_wait_after(row) is not None for row in plant.routings)
     return not (pauses and (holds or any(order.earliness_weight for order in plant.active_orders.values())))
@@ -61,10 +83,11 @@ class _Search:
         self.orders = list(plant.active_orders.values())
         self.routes = [list(plant.routes[order.product].items()) for order in self.orders]
         self.machines = list(plant.machine_named)
-        self.times = open_times(plant, 2 * HORIZON * HOUR)
+        self.supply = Supply(plant, 2 * HORIZON * HOUR)
+        self.demand = cache(plant.demand)
         self.longest_changeover = max((row.duration // HOUR for row in plant.changeovers), default=0)
         self.changeover = cache(ChangeoverRules(plant).between)
-        for method in ("is_open", "longest_span", "choices", "alone"):
+        for method in ("is_open", "longest_span", "choices", "alone", "can_staff", "setups_for"):
             setattr(self, method, cache(getattr(self, method)))
 
     def best(self):
@@ -73,78 +96,157 @@ class _Search:
         queue = [(self.estimate(first), next(ticket), 0.0, first, facts)]
         cheapest = {first: 0.0}
         while queue:
-            _, _, spent, state, schedule = heapq.heappop(queue)
+            _, _, spent, state, events = heapq.heappop(queue)
             if spent > cheapest[state]:
                 continue
-            if all(order[0] == len(route) for order, route in zip(state.orders, self.routes, strict=True)):
-                return schedule
-            for price, after, started in self.moves(state):
+            started = all(order[0] == len(route) for order, route in zip(state.orders, self.routes, strict=True))
+            if started and not state.setups and all(job.in_hand for job in state.jobs):
+                return self.schedule(events)
+            for price, after, event in self.moves(state):
                 if spent + price < cheapest.get(after, math.inf):
                     cheapest[after] = spent + price
                     if (total := spent + price + self.estimate(after)) < math.inf:
-                        heapq.heappush(queue, (total, next(ticket), spent + price, after, schedule + started))
+                        heapq.heappush(queue, (total, next(ticket), spent + price, after, events + event))
         return None
 
+    def schedule(self, events):
+        """An event is an operation, or the machine and hour at which a changeover began."""
+        operations = [event for event in events if isinstance(event, Operation)]
+        for machine, lane in lanes(self.plant, operations).items():
+            hours = (event[1] for event in events if not isinstance(event, Operation) and event[0] == machine)
+            for visit in lane:
+                op = visit.operation
+                demand = self.demand(self.plant.active_orders[op.order].product, op.step, machine)
+                if op.status == "planned" and visit.changeover and (demand.changeover or demand.tools):
+                    operations[operations.index(op)] = op._replace(changeover_start=next(hours) * HOUR)
+        return tuple(operations)
+
     def moves(self, state):
-        """(cost, next state, operations started) for everything that can be done now."""
-        hour, orders, machines, last_end = state
-        if hour < HORIZON:
+        """(cost, next state, events) for everything that can be done now."""
+        if state.hour < HORIZON and self.can_staff(state.hour, state.jobs, state.setups):
             yield 0, self.an_hour_later(state), ()
+        yield from self.starts(state)
+        if self.plant.needs and self.plant.changeovers:
+            yield from self.changeovers(state)
+
+    def starts(self, state):
+        hour, orders, machines, last_end, jobs, setups = state
         for index, (done, first, _) in enumerate(orders):
             if first > hour or done == len(self.routes[index]):
                 continue
-            order = self.orders[index]
+            order, step = self.orders[index], self.routes[index][done][0]
             for machine, end, price, standing in self.choices(index, done, hour):
-                machines_after = machines
+                machines_after, demand = machines, self.demand(order.product, step, machine)
+                others = tuple(setup for setup in setups if setup.machine != machine)
                 if machine != NO_MACHINE:
                     place = self.machines.index(machine)
                     product, idle = machines[place]
                     row = self.changeover(machine, product, order.product)
-                    if idle * HOUR < (row.duration if row else 0):
+                    if row and row.duration and (demand.changeover or demand.tools):
+                        if _Setup(machine, order.product, demand, 0) not in setups:
+                            continue
+                    elif others != setups or idle * HOUR < (row.duration if row else 0):
                         continue
                     if row:
                         price += row.cost + self.plant.settings.changeover_weight * row.duration / HOUR
                     remembered = order.product if self.plant.changeovers else None
                     machines_after = _replaced(machines, place, (remembered, hour - end))
-                after = _State(hour, _replaced(orders, index, standing), machines_after, max(last_end, end))
-                step = self.routes[index][done][0]
+                jobs_after = jobs
+                if end > hour and (demand.work or demand.tools):
+                    jobs_after = tuple(sorted([*jobs, _Job(machine, demand, end, False)]))
+                    if not all(self.can_staff(later, jobs_after, ()) for later in range(hour, end)):
+                        continue
+                orders_after = _replaced(orders, index, standing)
+                after = _State(hour, orders_after, machines_after, max(last_end, end), jobs_after, others)
                 yield price, after, (Operation(order.name, step, machine, hour * HOUR, end * HOUR),)
+
+    def changeovers(self, state):
+        """A changeover may begin before its job arrives, so every step that is still to come is tried."""
+        progress = tuple(done for done, _, _ in state.orders)
+        for place, (machine, (product, idle)) in enumerate(zip(self.machines, state.machines, strict=True)):
+            if idle < 0 or any(setup.machine == machine for setup in state.setups):
+                continue
+            for setup in self.setups_for(machine, product, progress):
+                if self.is_open(machine, setup.demand.changeover, state.hour):
+                    machines = _replaced(state.machines, place, (product, self.longest_changeover))
+                    after = state._replace(machines=machines, setups=tuple(sorted([*state.setups, setup])))
+                    yield 0, after, ((machine, state.hour),)
+
+    def setups_for(self, machine, before, progress):
+        found = set()
+        for order, route, done in zip(self.orders, self.routes, progress, strict=True):
+            row = self.changeover(machine, before, order.product)
+            for step, allowed in route[done:]:
+                demand = self.demand(order.product, step, machine)
+                if machine in allowed and row and row.duration and (demand.changeover or demand.tools):
+                    found.add(_Setup(machine, order.product, demand, row.duration // HOUR))
+        return sorted(found)
+
+    def can_staff(self, hour, jobs, setups):
+        """Whether the plan adds nothing to what the work in hand lacks by itself in this hour."""
+        in_hand, planned = [], []
+        for machine, demand, end, is_fact in jobs:
+            if hour < end:
+                working = self.is_open(machine, demand.work, hour)
+                (in_hand if is_fact else planned).extend(demand.tools + demand.work * working)
+        for machine, _, demand, left in setups:
+            working = left > 0 and self.is_open(machine, demand.changeover, hour)
+            planned.extend(demand.tools + demand.changeover * working)
+        return short_by(self.plant, self.supply, hour, in_hand + planned) == short_by(
+            self.plant, self.supply, hour, in_hand
+        )
 
     def an_hour_later(self, state):
         hour = state.hour + 1
         orders = tuple((done, max(first, hour), last) for done, first, last in state.orders)
         machines = tuple(
-            (product, min(idle + (idle < 0 or self.is_open(name, state.hour)), self.longest_changeover))
+            (product, min(idle + (idle < 0 or self.is_open(name, (), state.hour)), self.longest_changeover))
             for name, (product, idle) in zip(self.machines, state.machines, strict=True)
         )
-        return _State(hour, orders, machines, max(state.last_end, hour))
+        jobs = tuple(job for job in state.jobs if job.end > hour)
+        setups = tuple(
+            _Setup(machine, product, demand, max(0, left - self.is_open(machine, demand.changeover, state.hour)))
+            for machine, product, demand, left in state.setups
+        )
+        return _State(hour, orders, machines, max(state.last_end, hour), jobs, setups)
 
-    def is_open(self, machine, hour):
-        return self.times[machine].working(hour * HOUR, (hour + 1) * HOUR) == HOUR
+    def is_open(self, machine, people, hour):
+        return self.supply.open_for(machine, people).working(hour * HOUR, (hour + 1) * HOUR) == HOUR
 
-    def end_of(self, machine, start, work, longest_pause):
+    def end_of(self, machine, people, start, work, longest_pause):
         """When work that starts exactly at `start` ends, or None if it cannot start then."""
-        if not (self.is_open(machine, start) or (work == 0 and self.is_open(machine, start - 1))):
+        if not (self.is_open(machine, people, start) or (work == 0 and self.is_open(machine, people, start - 1))):
             return None
         end, paused = start, 0
         while work:
-            work, paused = (work - 1, 0) if self.is_open(machine, end) else (work, paused + 1)
+            work, paused = (work - 1, 0) if self.is_open(machine, people, end) else (work, paused + 1)
             if paused > longest_pause or end > 2 * HORIZON:
                 return None
             end += 1
         return end
 
-    def longest_pause(self, row, machine, work, is_last):
+    def longest_pause(self, row, machine, people, work, is_last):
         if not row.pausable:
             return 0
         most = self.plant.max_wait_after(row)
-        return math.inf if is_last or most is None or work > self.longest_span(machine) else most / HOUR
+        return math.inf if is_last or most is None or work > self.longest_span(machine, people) else most / HOUR
 
-    def longest_span(self, machine):
-        """The most hours on end that the machine's shifts alone keep it open."""
-        calendar = None if machine == NO_MACHINE else self.plant.machine_named[machine].calendar
+    def longest_span(self, machine, people):
+        """The most hours on end that shifts alone keep the machine open and enough of its people at work."""
+        hours = self.hours_of(None if machine == NO_MACHINE else self.plant.machine_named[machine].calendar)
+        for need, amount in people:
+            crews = [
+                (row.size, self.hours_of(row.calendar))
+                for row in self.plant.crews
+                if row.name in self.plant.serving[need]
+            ]
+            hours = {hour for hour in hours if sum(size for size, own in crews if hour in own) >= amount}
+        spans = groupby(range(-24, 24 * 22), hours.__contains__)
+        return max((len(list(span)) for is_open, span in spans if is_open), default=0)
+
+    def hours_of(self, calendar):
         if calendar is None:
-            return math.inf
+            return set(range(24 * 22))
         hours = set()
         for day in range(-1, 21):
             today = self.plant.settings.start.date() + timedelta(days=day)
@@ -152,8 +254,7 @@ class _Search:
                 if today.weekday() in shift.days and (shift.valid_from or today) <= today <= (shift.valid_to or today):
                     opens, closes = shift.opens // HOUR, shift.closes // HOUR
                     hours.update(range(24 * day + opens, 24 * day + closes + (24 if closes <= opens else 0)))
-        spans = groupby(range(-24, 24 * 22), hours.__contains__)
-        return max((len(list(span)) for is_open, span in spans if is_open), default=0)
+        return hours
 
     def pins_allow(self, order, step, machine, hour):
         plant = self.plant
@@ -175,8 +276,13 @@ class _Search:
             if not self.pins_allow(order, step, machine, hour):
                 continue
             work = self.plant.work(order, row, machine) // HOUR
-            end = self.end_of(machine, hour, work, self.longest_pause(row, machine, work, is_last))
+            demand = self.demand(order.product, step, machine)
+            pause = self.longest_pause(row, machine, demand.work, work, is_last)
+            end = self.end_of(machine, demand.work, hour, work, pause)
             if end is None:
+                continue
+            job = (_Job(machine, demand, end, False),)
+            if any(demand) and not all(self.can_staff(later, job, ()) for later in range(hour, end)):
                 continue
             price = row.cost
             if is_last:
@@ -218,7 +324,7 @@ class _Search:
         """The state at `now`, and the operations that `progress` has already fixed."""
         plant, now = self.plant, self.plant.settings.now
         hour, (attempts, _) = now // HOUR, split_progress(plant)
-        facts, orders = [], []
+        facts, orders, jobs = [], [], []
         for index, order in enumerate(self.orders):
             done, first, last = 0, plant.release(order) // HOUR, HORIZON
             for step, allowed in self.routes[index]:
@@ -226,8 +332,12 @@ class _Search:
                     row, end, status = allowed[attempt.machine], attempt.end, "done"
                     if end is None:
                         work = plant.work(order, row, attempt.machine)
-                        worked = self.times[attempt.machine].run(attempt.start, work)[1]
+                        demand = self.demand(order.product, step, attempt.machine)
+                        worked = self.supply.open_for(attempt.machine, demand.work).run(attempt.start, work)[1]
+                        worked = worked if worked < math.inf else attempt.start + work
                         end, status = max(now, int(worked)), "running"
+                        if end > now and any(demand):
+                            jobs.append(_Job(attempt.machine, demand, end // HOUR, True))
                     facts.append(Operation(order.name, step, attempt.machine, attempt.start, end, status))
                     done, first, last = self.standing(index, done + 1, row, end // HOUR)
             orders.append((done, max(first, hour), last))
@@ -236,10 +346,10 @@ class _Search:
             product, free = plant.machine_named[name].initial_product, 0
             for visit in lane:
                 product, free = plant.active_orders[visit.operation.order].product, max(free, visit.operation.end)
-            idle = now - free if free > now else self.times[name].working(free, now)
+            idle = now - free if free > now else self.supply.machines[name].working(free, now)
             machines.append((product, min(int(idle) // HOUR, self.longest_changeover)))
         last_end = max((fact.end // HOUR for fact in facts), default=0)
-        return _State(hour, tuple(orders), tuple(machines), last_end), tuple(facts)
+        return _State(hour, tuple(orders), tuple(machines), last_end, tuple(sorted(jobs))), tuple(facts)
 
 
 def _replaced(items, index, item):

@@ -9,8 +9,9 @@ import math
 from itertools import product
 from typing import NamedTuple
 
-from scheduler.plant.calendars import open_times
 from scheduler.plant.model import NO_MACHINE
+from scheduler.plant.supply import Supply
+from tests.oracles.hall import short_by
 from tests.oracles.tiny import HOUR
 
 
@@ -39,7 +40,8 @@ def best_policy_cost(plant):
 
     def improve(state):
         costs = (cost + sum(odds * values[after] for odds, after in outcomes) for cost, outcomes in actions[state])
-        old, values[state] = values[state], min(costs, default=0.0)
+        # With work left and nothing allowed, a paused job has resumed and found its people taken.
+        old, values[state] = values[state], min(costs, default=math.inf if shop.unfinished(state[1]) else 0.0)
         return values[state] - old
 
     cycling = [state for state in actions if state[0] >= shop.settled]
@@ -57,20 +59,37 @@ class _Shop:
         self.plant = plant
         self.orders = list(plant.active_orders.values())
         self.routes = [list(plant.routes[order.product].values()) for order in self.orders]
-        self.times = open_times(plant, 0, endless=True)
+        self.supply = Supply(plant, 0, endless=True)
         self.makespan_weight = plant.makespan_weight
         self.period = int(plant.settings.recovery_period // HOUR) or 1
         events = [order.due or 0 for order in self.orders] + [row.end for row in (*plant.downtime, *plant.overtime)]
         self.settled = int(max(0, *events, *(machine.available_from for machine in plant.machines)) // HOUR)
+        self.settled += bool(plant.needs)  # so that the last paused job has resumed before the clock wraps round
         if not self.makespan_weight and not all(order.weight and order.due is not None for order in self.orders):
             raise ValueError("an order that costs nothing while it waits would never be made")
 
-    def is_open(self, machine, hour, hours=1):
-        return self.times[machine].working(hour * HOUR, (hour + hours) * HOUR) == hours * HOUR
+    def demand(self, index, done, machine):
+        row = self.routes[index][done][machine]
+        return self.plant.demand(row.product, row.step, machine)
+
+    def is_open(self, index, done, machine, hour, hours=1):
+        time = self.supply.open_for(machine, self.demand(index, done, machine).work)
+        return time.working(hour * HOUR, (hour + hours) * HOUR) == hours * HOUR
+
+    def can_staff(self, hour, parts):
+        asks = []
+        for index, (done, machine, _) in enumerate(parts):
+            if machine is not None:
+                demand = self.demand(index, done, machine)
+                asks += demand.tools + demand.work * self.is_open(index, done, machine, hour)
+        return not short_by(self.plant, self.supply, hour, asks)
+
+    def unfinished(self, parts):
+        return [self.orders[i] for i, part in enumerate(parts) if part.done < len(self.routes[i])]
 
     def actions(self, hour, parts):
         """(expected cost of this hour, [(probability, next state)]) for every choice of what to start."""
-        unfinished = [self.orders[i] for i, part in enumerate(parts) if part.done < len(self.routes[i])]
+        unfinished = self.unfinished(parts)
         if not unfinished:
             return
         late = sum(order.weight for order in unfinished if order.due is not None and order.due <= hour * HOUR)
@@ -78,6 +97,8 @@ class _Shop:
         for choice in product(*(self.starts(index, part, hour) for index, part in enumerate(parts))):
             busy = [part.machine for part, _ in choice if part.machine not in (None, NO_MACHINE)]
             if len(busy) > len(set(busy)):
+                continue
+            if self.plant.needs and not self.can_staff(hour, [part for part, _ in choice]):
                 continue
             cost, outcomes = late + self.makespan_weight + sum(price for _, price in choice), []
             for fates in product(*(self.fates(index, part, hour) for index, (part, _) in enumerate(choice))):
@@ -92,12 +113,12 @@ class _Shop:
         if part.machine is None and part.left == 0 and part.done < len(self.routes[index]):
             for machine, row in self.routes[index][part.done].items():
                 work = self.plant.work(self.orders[index], row, machine) // HOUR
-                if self.is_open(machine, hour, 1 if row.pausable else work):
+                if self.is_open(index, part.done, machine, hour, 1 if row.pausable else work):
                     yield _Part(part.done, machine, work), row.cost
 
     def fates(self, index, part, hour):
         """(probability, the order an hour later, its cost of earliness)."""
-        if part.machine is not None and not self.is_open(part.machine, hour):
+        if part.machine is not None and not self.is_open(index, part.done, part.machine, hour):
             return [(1, part, 0)]
         if part.machine is None or part.left > 1:
             return [(1, part._replace(left=max(0, part.left - 1)), 0)]

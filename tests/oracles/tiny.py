@@ -1,7 +1,6 @@
 """Seeded random plants small enough to search exhaustively. Every time in them is a whole number of hours."""
 
 import random
-from datetime import datetime
 
 from scheduler.plant.calendars import open_times
 from scheduler.plant.model import (
@@ -17,11 +16,11 @@ from scheduler.plant.model import (
     Settings,
     Shift,
 )
-from tests.oracles import amendments
+from tests.oracles import amendments, staffing
+from tests.oracles.staffing import MONDAY
 from tests.plant.sketch import HOUR
 
 MOST_OPERATIONS = 7
-MONDAY = datetime(2027, 3, 1)
 GROUP = "cell"
 
 # How often a feature is switched on in a plant of average richness.
@@ -63,8 +62,17 @@ AMENDED = {
     "overtime": 0.4,
     "pins": 0.25,
 }
-FEATURES = DRAFTED | AMENDED
-RISKY_FEATURES = dict.fromkeys(("cycles", "efficiency", "start_within", "overtime"), 0.2)
+STAFFING = {
+    "crews": 0.18,
+    "skills": 0.14,
+    "tools": 0.15,
+    "setters": 0.3,  # where there are changeovers
+    "shares": 0.4,  # this and the next where there are people
+    "crew_shifts": 0.45,
+}
+STAFFED = tuple(STAFFING)
+FEATURES = DRAFTED | AMENDED | STAFFING
+RISKY_FEATURES = dict.fromkeys(("cycles", "efficiency", "start_within", "overtime", "crews", "tools"), 0.2)
 PLAIN = dict.fromkeys(FEATURES, False) | {"due": True}
 
 
@@ -74,13 +82,16 @@ def tiny_plant(seed, **switches):
     `tiny_plant(seed, **PLAIN | {"earliness": True})` has that feature alone. A feature that is on applies to some
     rows only. Deadlines, windows, maximum waits, breakdowns and pins leave some plants with no valid schedule.
     Shift dates and overtime need closed time, so forcing one of them on brings calendars where they are needed.
+    In the same way setters bring changeovers, and shares and crew shifts bring crews.
     """
     rng = random.Random(seed)
     richness = rng.choice([0.2, 0.7, 1, 1, 1.6])
     drawn = {name: rng.random() < (odds if name == "due" else odds * richness) for name, odds in DRAFTED.items()}
-    on = _switched(drawn | _drawn(seed, AMENDED, richness), switches)
+    on = _switched(drawn | _drawn(seed, AMENDED | STAFFING, richness), switches)
     on["calendars"] |= bool(switches.get("shift_dates") or (switches.get("overtime") and not on["downtime"]))
     on["overtime"] &= on["calendars"] or on["downtime"]
+    on["changeovers"] |= bool(switches.get("setters"))
+    on["crews"] |= bool(switches.get("shares") or switches.get("crew_shifts")) and not on["skills"]
     draft = _Draft(rng, on)
     plant = _amended(
         draft.plant(),
@@ -95,7 +106,18 @@ def tiny_plant(seed, **switches):
     )
     if on["progress"]:
         plant = plant.replace(progress=draft.progress(plant))
-    return _amended(plant, seed, on, pins=amendments.with_pins)
+    return _amended(
+        plant,
+        seed,
+        on,
+        pins=amendments.with_pins,
+        crews=staffing.with_crews,
+        skills=staffing.with_skills,
+        tools=staffing.with_tools,
+        setters=staffing.with_setters,
+        shares=staffing.with_shares,
+        crew_shifts=staffing.with_crew_shifts,
+    )
 
 
 def _drawn(seed, features, richness=1):
@@ -311,6 +333,8 @@ def tiny_risky_plant(seed, **switches):
         efficiency=amendments.with_efficiency,
         start_within=amendments.with_start_within,
         overtime=amendments.with_overtime_on_a_holiday,
+        crews=staffing.with_crews,
+        tools=staffing.with_lasting_tools,
     )
 
 
