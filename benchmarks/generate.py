@@ -15,6 +15,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from benchmarks.staffing import with_crews, with_moulds, with_people
 from scheduler.plant.model import ANY_PRODUCT, Changeover, Machine, Order, Plant, Routing, Settings, Shift
 from scheduler.tables import write_plant
 
@@ -30,6 +31,10 @@ STAGES = {  # the shortest and longest batch in hours, and the share of products
 }
 PRODUCTS, FAMILIES = 24, 6
 TWO_SHIFTS = Shift(calendar="two-shift", days=(0, 1, 2, 3, 4), opens=6 * HOUR, closes=22 * HOUR)
+CREW_SHIFTS = (
+    Shift(calendar="early", days=TWO_SHIFTS.days, opens=6 * HOUR, closes=14 * HOUR),
+    Shift(calendar="late", days=TWO_SHIFTS.days, opens=14 * HOUR, closes=22 * HOUR),
+)
 OPEN_SHARE = 5 * 16 / (7 * 24)
 WAVE = 0.6  # by how much demand rises and falls in the course of a month
 
@@ -42,6 +47,10 @@ class Recipe:
     minutes: bool = False  # durations to the minute, not to the hour or 3 minutes
     failures: bool = False  # 3% scrap and 2% rework at every step
     days: float | None = None  # the span of the due dates; the machines are as many as that needs
+    crews: bool = False  # four trades, with about six people to ten machines
+    people: int = 0  # by name, each with one to three
+    skills: int = 0  # of so many skills
+    moulds: int = 0
 
     @property
     def stretch(self) -> float:
@@ -78,9 +87,19 @@ class Recipe:
         ]
         dates = {"start": datetime(2027, 3, 1, 6), "timezone": "Europe/Berlin"} if self.shifts else {}
         settings = Settings.model_validate({"time_unit": "minutes" if self.minutes else "hours", **dates})
-        return Plant.model_validate(
+        plant = Plant.model_validate(
             {"machines": machines, "shifts": [TWO_SHIFTS] * self.shifts, "settings": settings, **tables}
         )
+        return self.staffed(plant)
+
+    def staffed(self, plant: Plant) -> Plant:
+        """Random streams of their own leave the rest of the plant the same with and without people."""
+        shifts = CREW_SHIFTS if self.shifts else ()
+        if self.crews:
+            plant = with_crews(plant, shifts)
+        if self.people or self.skills:
+            plant = with_people(plant, self.people, self.skills, shifts, random.Random(f"{self.seed} people"))
+        return with_moulds(plant, self.moulds, random.Random(f"{self.seed} moulds")) if self.moulds else plant
 
 
 def job_shop(recipe: Recipe) -> Plant:
@@ -149,13 +168,21 @@ def main(
     minutes: Annotated[bool, Option(help="Durations to the minute, and costs by the minute.")] = False,
     failures: Annotated[bool, Option(help="3% scrap and 2% rework at every step.")] = False,
     days: Annotated[float | None, Option(min=1, help="The span of the due dates. [default: by size]")] = None,
+    crews: Annotated[bool, Option(help="Four trades, with about six people to ten machines.")] = False,
+    people: Annotated[int, Option(min=0, help="Named people, with one to three skills each.")] = 0,
+    skills: Annotated[int, Option(min=0, help="How many skills the named people share.")] = 0,
+    moulds: Annotated[int, Option(min=0, help="Each product needs one of so many moulds.")] = 0,
 ) -> None:
     """Write a generated plant as a folder of CSV files."""
     if folder.exists():
         raise typer.BadParameter(f"{folder} exists already.")
     generate = job_shop if kind is Kind.shop else pharma_plant
+    try:
+        plant = generate(Recipe(orders, seed, shifts, minutes, failures, days, crews, people, skills, moulds))
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from error
     folder.parent.mkdir(parents=True, exist_ok=True)
-    write_plant(generate(Recipe(orders, seed, shifts, minutes, failures, days)), folder)
+    write_plant(plant, folder)
 
 
 if __name__ == "__main__":

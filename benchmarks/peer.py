@@ -5,7 +5,7 @@ python -m benchmarks.peer PLANT --time-limit 60
 
 import json
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from fractions import Fraction
 from itertools import permutations
 from pathlib import Path
@@ -20,6 +20,8 @@ from scheduler.plant.cost import cost_of
 from scheduler.plant.model import NO_MACHINE, Order, Plant, Routing
 from scheduler.plant.schedule import Operation, Schedule
 from scheduler.tables import read_plant
+
+PARTS = 100  # of a person or a tool, as CP-SAT needs whole numbers
 
 
 def solve(plant: Plant, time_limit: float, seed: int = 1, workers: int | None = None) -> dict[str, Any]:
@@ -40,6 +42,7 @@ def inexpressible(plant: Plant) -> str | None:
     """The first feature of the plant that this model lacks."""
     orders, machines = plant.active_orders.values(), plant.machine_named.values()
     steps = [(order, list(rows.values())) for order in orders for rows in plant.routes[order.product].values()]
+    amounts = [*(row.amount for row in plant.needs), *_capacities(plant).values()]
     features = {
         "failures": plant.can_fail,
         "calendars": plant.shifts or plant.downtime,
@@ -54,6 +57,10 @@ def inexpressible(plant: Plant) -> str | None:
         or any(order.earliness_weight and not order.weight for order in orders),
         "waits by machine": any(len({(row.min_wait, row.max_wait) for row in rows}) > 1 for _, rows in steps),
         "steps of no length": any(row.work(order.quantity) == 0 for order, rows in steps for row in rows),
+        "shared skills": any(len(plant.serving.get(row.need, ())) != 1 for row in plant.needs),
+        "people or tools in changeovers": plant.changeovers
+        and any(row.during == "changeover" or row.need in plant.tool_named for row in plant.needs),
+        "fine shares of people": any(round(amount * PARTS, 6) % 1 for amount in amounts),
     }
     return next((name for name, present in features.items() if present), None)
 
@@ -73,6 +80,7 @@ class _Translation:
             pool[0]: self.model.add_machine() if len(pool) == 1 else self.model.add_renewable(len(pool))
             for pool in self.pools
         }
+        self.staff = {name: self.model.add_renewable(round(size * PARTS)) for name, size in _capacities(plant).items()}
         self.steps: list[tuple[Order, int]] = []  # one for each task
         self.visitors: dict[str, list[tuple[Task, str]]] = defaultdict(list)
         for order in self.orders:
@@ -103,16 +111,26 @@ class _Translation:
             task = self.model.add_task(job, earliest_start=release, **limit)
             for machine, row in allowed.items():
                 work = row.work(order.quantity) // self.tick
+                asks = self._asks(order.product, step, machine)
+                staff, amounts = [self.staff[name] for name in asks], list(asks.values())
                 if machine == NO_MACHINE:
-                    self.model.add_mode(task, [], work)
+                    self.model.add_mode(task, staff, work, amounts)
                 elif resource := self.resources.get(machine):
-                    self.model.add_mode(task, resource, work, int(hasattr(resource, "capacity")))
+                    self.model.add_mode(task, [resource, *staff], work, [int(hasattr(resource, "capacity")), *amounts])
                     self.visitors[machine].append((task, order.product))
             if before:
                 self.model.add_end_before_start(before[0], task, before[1].min_wait // self.tick)
                 if (most := self.plant.max_wait_after(before[1])) is not None:
                     self.model.add_start_before_end(task, before[0], -(most // self.tick))
             before = task, row
+
+    def _asks(self, product: str, step: int, machine: str) -> Counter[str]:
+        """In parts, by crew or tool."""
+        demand = self.plant.demand(product, step, machine)
+        asks: Counter[str] = Counter()
+        for need, amount in demand.work + demand.tools:
+            asks[self.plant.serving[need][0]] += round(amount * PARTS)
+        return asks
 
     def _add_changeovers(self) -> None:
         rules = ChangeoverRules(self.plant)
@@ -131,10 +149,18 @@ class _Translation:
         free: dict[str, int] = defaultdict(int)
         operations = []
         for (order, step), task in sorted(zip(self.steps, result.best.tasks, strict=True), key=lambda x: x[1].start):
-            machine = min(self.pools[task.resources[0]], key=free.__getitem__) if task.resources else NO_MACHINE
+            pool = next((self.pools[index] for index in task.resources if index < len(self.pools)), [NO_MACHINE])
+            machine = min(pool, key=free.__getitem__)
             free[machine] = task.end
             operations.append(Operation(order.name, step, machine, task.start * self.tick, task.end * self.tick))
         return tuple(operations)
+
+
+def _capacities(plant: Plant) -> dict[str, float]:
+    sizes: dict[str, float] = defaultdict(float, {tool.name: tool.count for tool in plant.tools})
+    for crew in plant.crews:
+        sizes[crew.name] += crew.size
+    return sizes
 
 
 def _fraction(number: float) -> Fraction:
@@ -159,13 +185,14 @@ def _tick(plant: Plant) -> int:
 
 
 def _pools(plant: Plant) -> list[list[str]]:
-    """Machines that do the same steps in the same time are one resource, unless changeovers tell them apart."""
+    """Machines that do the same steps in the same time with the same needs are one, unless there are changeovers."""
     abilities: dict[str, list[object]] = {name: [name] if plant.changeovers else [] for name in plant.machine_named}
     for product, steps in plant.routes.items():
         for step, allowed in steps.items():
             for machine in allowed.keys() - {NO_MACHINE}:
+                row, demand = allowed[machine], plant.demand(product, step, machine)
                 abilities[machine].append(
-                    (product, step, (row := allowed[machine]).duration, row.duration_per_unit, row.cycle_quantity)
+                    (product, step, row.duration, row.duration_per_unit, row.cycle_quantity, demand)
                 )
     pools = defaultdict(list)
     for machine, able in abilities.items():
