@@ -2,24 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
-from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
+from scheduler.plant.inconsistency import Inconsistency
 from scheduler.plant.model import ANY_PRODUCT, NO_MACHINE, Attempt, Plant, Routing
+from scheduler.plant.people_consistency import people_inconsistencies
 from scheduler.plant.suggesting import Suggester
+from scheduler.plant.unmet_needs import unmet_needs
 
 MOST_REPEATS = 1000  # expected failed attempts of one order; past that a simulated run hardly ever ends
-
-
-class Inconsistency(NamedTuple):
-    table: str  # as the files call it
-    position: int | None  # of the row in its table, from 0; None for the table as a whole
-    column: str
-    message: str
-    earlier: int | None = None  # the position of the row that this one repeats
-
-    def __str__(self) -> str:
-        return f"{self.table}{'' if self.position is None else f'[{self.position}]'}: {self.message}"
 
 
 class InconsistentPlant(ValueError):
@@ -40,7 +31,7 @@ def require_consistent(plant: Plant) -> None:
 
 def inconsistencies(plant: Plant) -> list[Inconsistency]:
     steps = steps_by_product(plant)
-    return [
+    found = [
         *_repeated_keys(plant),
         *_settings(plant),
         *_orders(plant, steps),
@@ -51,7 +42,10 @@ def inconsistencies(plant: Plant) -> list[Inconsistency]:
         *_places(plant),
         *_progress(plant, steps),
         *pin_inconsistencies(plant, steps),
+        *people_inconsistencies(plant),
     ]
+    # What can be met is worked out from all the tables, so they must agree first.
+    return found or unmet_needs(plant).errors
 
 
 Steps = dict[str, dict[int, list[Routing]]]
@@ -190,17 +184,19 @@ def _shifts(plant: Plant) -> Iterator[Inconsistency]:
 
 
 def _places(plant: Plant) -> Iterator[Inconsistency]:
-    suggest = Suggester(plant.members)
     places = {
         "changeovers": [row.machine for row in plant.changeovers],
         "downtime": [row.machine for row in plant.downtime],
         "overtime": [row.machine for row in plant.overtime],
     }
     for table, names in places.items():
+        people = {} if table == "changeovers" else plant.serving
+        suggest = Suggester([*plant.members, *people])
+        kinds = "machine, group, crew or tool" if people else "machine or group"
         for position, name in enumerate(names):
-            if name is not None and name not in plant.members:
+            if name is not None and name not in plant.members and name not in people:
                 cure = suggest(name, "Leave the cell empty for all machines.")
-                yield Inconsistency(table, position, "machine", f'"{name}" is no machine or group.{cure}')
+                yield Inconsistency(table, position, "machine", f'"{name}" is no {kinds}.{cure}')
     for position, down in enumerate(plant.downtime):
         if down.until < down.start:
             yield Inconsistency("downtime", position, "to", "the downtime ends before it begins. Check both dates.")

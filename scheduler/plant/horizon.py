@@ -4,6 +4,8 @@ from collections import defaultdict
 
 from scheduler.plant.calendars import DAY, FAR, YEAR, last_change
 from scheduler.plant.model import Plant
+from scheduler.plant.supply import Supply
+from scheduler.plant.unmet_needs import undisturbed
 
 WEEK = 7 * DAY
 
@@ -32,7 +34,7 @@ def _in_turn(plant: Plant) -> float:
         if shift.valid_to is None or (shift.valid_to - plant.clock.moment(0).date()).days * DAY >= FAR:
             length = (shift.closes - shift.opens) % DAY or DAY
             weekly[shift.calendar] = max(weekly[shift.calendar], length * len(set(shift.days)))
-    stretch = WEEK / min(weekly.values(), default=WEEK)
+    stretch = WEEK / min([*weekly.values(), *_staffed_weeks(plant)], default=WEEK)
     changeover = max((row.duration for row in plant.changeovers), default=0)
     total = WEEK + plant.settings.recovery_period
     for order in plant.active_orders.values():
@@ -43,3 +45,20 @@ def _in_turn(plant: Plant) -> float:
             return FAR
     # Work that may not pause may fit only into the night in which the clock goes back.
     return max(total, YEAR) if plant.clock.timezone else total
+
+
+def _staffed_weeks(plant: Plant) -> list[float]:
+    """The seconds of a usual week in which an operation has its machine and its people, for each that has any."""
+    if not plant.needs or not any(crew.calendar for crew in plant.crews):
+        return []
+    first = last_change(plant.clock, plant.shifts) + DAY
+    supply = Supply(undisturbed(plant).replace(overtime=()), first + WEEK)
+    times = {
+        supply.open_for(machine, people)
+        for product in {order.product for order in plant.active_orders.values()}
+        for step, allowed in plant.routes[product].items()
+        for machine in allowed
+        for demand in [plant.demand(product, step, machine)]
+        for people in (demand.work, demand.changeover)
+    }
+    return [seconds for time in times if (seconds := time.working(first, first + WEEK))]
