@@ -99,7 +99,30 @@ def _overview(plant: Plant) -> str:
     start = f" from {clock.say_instant(0)} {clock.timezone or ''}".rstrip() if clock.dated else ""
     left_out = f" ({counted(cancelled, 'cancelled order')} left out)" if cancelled else ""
     pinned = f", {counted(len(plant.live_pins), 'pinned step')}" if plant.live_pins else ""
-    return f"{sizes}{left_out}{pinned}. Times are in {clock.time_unit}{start}."
+    return f"{sizes}{left_out}{pinned}. Times are in {clock.time_unit}{start}." + _people_line(plant)
+
+
+def _people(plant: Plant) -> dict[str, float]:
+    return {
+        "people": sum(crew.size for crew in plant.crews),
+        "crews": len({crew.name for crew in plant.crews}),
+        "tools": sum(tool.count for tool in plant.tools),
+    }
+
+
+def _people_line(plant: Plant) -> str:
+    people, crews, tools = _people(plant).values()
+    parts = []
+    if crews:
+        teams = (
+            ""
+            if all(crew.size == 1 for crew in plant.crews) and people == crews
+            else f" in {counted(int(crews), 'crew')}"
+        )
+        parts.append(f"{people:,g} {'person' if people == 1 else 'people'}{teams}")
+    if plant.tools:
+        parts.append(f"{tools:,g} tool{'s' * (tools != 1)}")
+    return f"\n{', '.join(parts)}." if parts else ""
 
 
 def _listed(title: str, problems: tuple[Problem, ...]) -> list[str]:
@@ -134,6 +157,7 @@ def _located(problems: tuple[Problem, ...]) -> list[dict[str, object]]:
 def _as_json(reading: Reading, judged: ScheduleReading | None, warnings: tuple[Problem, ...]) -> dict[str, object]:
     content: dict[str, object] = {
         **_sizes(reading.plant),
+        **_people(reading.plant),
         "sheets": [
             {
                 "file": sheet.place.file,

@@ -15,7 +15,7 @@ from scheduler.tables.writing import Cells, plant_tables
 LAST_ROW = 5000  # that has drop-down lists
 Choices = str | list[str]
 LISTED = {subject: f"={subject}s!$A$2:$A${LAST_ROW}" for subject in ("order", "product", "machine", "calendar")}
-CLOSED_LISTS = {"flag": ["yes", "no"], "result": ["ok", "scrapped", "rework"]}
+CLOSED_LISTS = {"flag": ["yes", "no"], "result": ["ok", "scrapped", "rework"], "phase": ["work", "changeover"]}
 OPEN_LISTS: dict[tuple[str, str], Choices] = {
     ("orders", "status"): ["cancelled"],
     ("routings", "product"): LISTED["product"],

@@ -12,6 +12,7 @@ from scheduler.plant.model import Plant
 from scheduler.tables.building.checks import check_plant
 from scheduler.tables.building.earliest_ends import MISSED_DEADLINE
 from scheduler.tables.building.flat import split_flat, with_variants
+from scheduler.tables.building.implied_needs import with_implied_needs
 from scheduler.tables.building.names import resolve_names
 from scheduler.tables.building.plant import build_plant
 from scheduler.tables.building.plausibility import assumed_units, doubts, late_start
@@ -65,6 +66,7 @@ def read_plant(
         resolve_names(records, findings)
         variants = split_flat(records, findings)
         built = build_plant(records, read_now(now, records, conventions, findings), findings)
+        built = with_implied_needs(built, records.ticks, variants, findings)
         check_plant(built, layout.unreadable, Place(name), findings)
         if findings.errors and len(paths) == 1:
             _refuse_rival_plants(layout, name, findings)

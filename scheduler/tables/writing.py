@@ -115,6 +115,8 @@ def _cells(table: Table, rows: Iterable[Row], clock: Clock) -> list[Cells]:
 def _presentation(column: Column, clock: Clock) -> Callable[[Any], object] | None:
     if column.kind == "instant":
         return partial(_instant, clock, day_end=column.day_end)
+    if column.kind == "names":
+        return ", ".join
     return partial(_span, clock) if column.kind == "duration" else _wall if column.kind == "clock" else None
 
 

@@ -31,7 +31,9 @@ def test_the_blank_form_explains_itself_and_can_be_filled_in(tmp_path):
     with pytest.raises(InputError, match="there are no orders"):
         read_plant([path])
     book = openpyxl.load_workbook(path)
-    assert all(cell.comment for name in ("orders", "routings", "progress") for cell in book[name][1])
+    assert all(
+        cell.comment for name in ("orders", "routings", "progress", "crews", "tools", "needs") for cell in book[name][1]
+    )
     assert '"yes,no"' in [rule.formula1 for rule in book["routings"].data_validations.dataValidation]
     book["orders"].append(["00417", "Bracket"])
     book["routings"].append(["Bracket", 10, "Saw", 90])

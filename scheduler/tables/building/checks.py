@@ -26,14 +26,15 @@ def check_plant(built: Built, unreadable: set[str], whole: Place, findings: Find
             where = f"row {first.row}" if first[:2] == record.place()[:2] else str(first)
             message = message.replace(" twice.", f" twice, first in {where}.")
         if column not in record.unreadable:
-            findings.error(
-                record.place(column if column in record.block.fields | record.block.fixed else "order"), message
-            )
+            place = record.place(column)
+            findings.error(place if place.column else record.place("order"), message)
     findings.errors += _beyond_limits(built, whole)
 
 
 def _sources(table: str, name: str) -> set[str]:
     """The tables that define the names in a column."""
+    if name == "need":
+        return {"crews", "tools"}
     column = TABLES[table].named.get(name)
     subject = "order" if name == "order" else column and column.refers
     return {source.name for source in DEFINED_IN[subject]} if subject else set()

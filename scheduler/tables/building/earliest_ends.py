@@ -44,7 +44,7 @@ def unreachable_dates(built: Built, steps: Steps) -> Iterator[Problem]:
 
 
 def _end_alone(plant: Plant, order: Order, steps: Steps, choices: dict[str, list[tuple[OpenTime, float]]]) -> float:
-    """No later than the true earliest end: changeovers, pins and max_wait are left out."""
+    """No later than the true earliest end: changeovers, pins, max_wait, people and tools are left out."""
     end = ready = float(max(0, plant.release(order), plant.settings.now))
     for rows in steps[order.product].values():
         if ready == math.inf:

@@ -8,10 +8,10 @@ from scheduler.plant.model import Changeover, Plant
 from scheduler.tables.building.statuses import is_cancelled, sounds_finished
 from scheduler.tables.problems import Findings, Place
 from scheduler.tables.records.record import Record, Records
-from scheduler.tables.schema import ORDERS, ROUTINGS
+from scheduler.tables.schema import NEED_COLUMNS, ORDERS, ROUTINGS
 
 ORDER_COLUMNS = [column.name for column in ORDERS.columns]
-STEP_COLUMNS = [column.name for column in ROUTINGS.columns if column.name != "product"]
+STEP_COLUMNS = [column.name for column in (*ROUTINGS.columns, *NEED_COLUMNS.columns) if column.name != "product"]
 MOST_RULES = 500_000
 
 
@@ -95,10 +95,11 @@ def _order_of(rows: list[Record], findings: Findings) -> Record:
 
 def with_variants(plant: Plant, variants: dict[str, str], place: Place, findings: Findings) -> Plant:
     """Let each order's own product change over exactly as the real product does."""
+    # What one product needs would reach all its variants through a family of its own name.
+    kin = {real: f"{real} (any)" for real in {need.product for need in plant.needs} & set(variants.values())}
     if not plant.changeovers:
-        return plant.replace(
-            families=plant.families | {own: plant.families.get(real, real) for own, real in variants.items()}
-        )
+        families = {own: plant.families.get(real) or kin.get(real, real) for own, real in variants.items()}
+        return plant.replace(families=plant.families | families)
     # The real product becomes the family of its variants, so the rules of real families must be spelled out.
     families = {row.product: variants.get(row.product, row.product) for row in plant.routings}
     families |= {
@@ -117,7 +118,9 @@ def with_variants(plant: Plant, variants: dict[str, str], place: Place, findings
         sources = dict.fromkeys(filter(None, (*visitors[name], machine.initial_product)))
         for source, target in pairs(sources, visitors[name]):
             if rule := rules.between(name, source, target):
+                before, after = kin.get(source, source), kin.get(target, target)
                 rows.append(
-                    Changeover(machine=name, source=source, target=target, duration=rule.duration, cost=rule.cost)
+                    Changeover(machine=name, source=before, target=after, duration=rule.duration, cost=rule.cost)
                 )
+    families = {product: kin.get(real, real) for product, real in families.items()}
     return plant.replace(families=families, changeovers=tuple(rows))

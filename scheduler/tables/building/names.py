@@ -1,17 +1,19 @@
 """Make the names in all tables meet, whatever their letter case, and spell out lists of machines."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
 from scheduler.plant.model import ANY_PRODUCT, NO_MACHINE
 from scheduler.plant.suggesting import Suggester
+from scheduler.tables.building.need_cells import read_need_cells
+from scheduler.tables.building.people import gather_people, name_the_absent
+from scheduler.tables.building.spellings import Names, folded
 from scheduler.tables.layout.blocks import Block
 from scheduler.tables.parsing.headers import EVERY, UNITS, squashed, words
 from scheduler.tables.problems import Findings
 from scheduler.tables.records.record import Record, Records
-from scheduler.tables.schema import CHANGEOVERS, DEFINED_IN, Subject, references
+from scheduler.tables.schema import CHANGEOVERS, DEFINED_IN, DOWNTIME, OVERTIME, Subject, references
 
 LONGEST_NAME = 3  # words; a longer caption is a title, not a misspelled machine
 ALWAYS = {"247", "24x7", "always", "continuous"}
@@ -21,64 +23,14 @@ CAPTION_WORDS = {*UNITS, *words(CHANGEOVERS.synonyms), "changeovers", "from", "t
 CAPTION_WORDS |= {"costs", "product", "family", "time", "duration", "for", "of", "machines", "list", "flat"}
 
 
-def _folded(name: str) -> str:
-    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold()
-
-
-class Names:
-    """The spelling that stands for each name. The first one given wins."""
-
-    def __init__(self, names: Iterable[str] = ()) -> None:
-        self.exact: set[str] = set()
-        self._spellings: dict[str, str] = {}
-        self._unpadded: dict[str, list[str]] = {}
-        for name in names:
-            self.add(name)
-
-    def add(self, name: str) -> str:
-        if _folded(name) not in self._spellings:
-            self._spellings[_folded(name)] = name
-            self.exact.add(name)
-            if name.isdigit():
-                self._unpadded.setdefault(name.lstrip("0"), []).append(name)
-        return self._spellings[_folded(name)]
-
-    def find(self, name: str) -> str | None:
-        return self._spellings.get(_folded(name))
-
-    def define(self, rows: list[Record], column: str) -> None:
-        for record in rows:
-            if column in record.values:
-                record.values[column] = self.add(record.values[column])
-
-    def refer(self, rows: list[Record], column: str, findings: Findings) -> None:
-        """Respell the known names in a column. Excel strips the zeros from 00417 wherever it is typed as a number."""
-        spelled = {record.values[column]: record for record in reversed(rows) if column in record.values}
-        meant, told = {}, False
-        for name, record in reversed(spelled.items()):
-            meant[name] = self.find(name) or name
-            padded = self._unpadded.get(name.lstrip("0"), []) if name.isdigit() else []
-            if not self.find(name) and len(padded) == 1 and padded[0] not in spelled:
-                meant[name] = padded[0]
-                if not told:
-                    message = (
-                        f'{column} "{name}" was taken for "{padded[0]}", as were others that differ in leading zeros.'
-                    )
-                    findings.warn(record.place(column), message)
-                told = True
-        for record in rows:
-            if column in record.values:
-                record.values[column] = meant[record.values[column]]
-
-
 def _column(rows: Iterable[Record], column: str) -> list[str]:
     return [record.values[column] for record in rows if column in record.values]
 
 
 def _usual_spellings(defining: list[str], others: list[str]) -> Names:
     """The names in `defining`, each as it is most often written anywhere."""
-    wanted = {_folded(name) for name in set(defining)}
-    return Names(name for name, _ in Counter(defining + others).most_common() if _folded(name) in wanted)
+    wanted = {folded(name) for name in set(defining)}
+    return Names(name for name, _ in Counter(defining + others).most_common() if folded(name) in wanted)
 
 
 def refer_all(names: Names, subject: Subject, tables: dict[str, list[Record]], findings: Findings) -> None:
@@ -89,6 +41,11 @@ def refer_all(names: Names, subject: Subject, tables: dict[str, list[Record]], f
 def resolve_names(records: Records, findings: Findings) -> None:
     tables = records.tables
     places = _resolve_machines(tables, findings)
+    people = gather_people(records, places)
+    read_need_cells(tables, people, findings)
+    name_the_absent(tables, people, findings)
+    people.refer(tables["needs"], "need", findings)
+    _resolve_places(tables, places, people, findings)
     _place_changeovers(tables, places, findings)
     _resolve_calendars(tables, findings)
     orders = Names()
@@ -100,10 +57,10 @@ def resolve_names(records: Records, findings: Findings) -> None:
 
 
 def _resolve_calendars(tables: dict[str, list[Record]], findings: Findings) -> None:
-    """A machine that works "Early, Late" gets a calendar of that name with the shifts of both."""
+    """A machine or crew that works "Early, Late" gets a calendar of that name with the shifts of both."""
     calendars, shifts = Names(), tables["calendars"]
     calendars.define(shifts, "calendar")
-    for record in tables["machines"]:
+    for record in tables["machines"] + tables["crews"]:
         name = record.values.get("calendar")
         if name is None or calendars.find(name):
             continue
@@ -133,15 +90,21 @@ def _resolve_machines(tables: dict[str, list[Record]], findings: Findings) -> Na
     if not listed:
         names = [NO_MACHINE, *_column(tables["routings"] + tables["flat"], "machine")]
         places = Names([NO_MACHINE, *sorted(_usual_spellings(names, []).exact)])
+    return places
+
+
+def _resolve_places(tables: dict[str, list[Record]], machines: Names, people: Names, findings: Findings) -> None:
+    """In downtime and overtime, the column of machines may name a crew or a tool too."""
+    anything = Names([*sorted(machines.exact), *sorted(people.exact)])
     for owner, column in references("machine"):
+        places = anything if owner in (DOWNTIME, OVERTIME) else machines
         if column.lists and owner not in DEFINED_IN["machine"]:
             tables[owner.name] = _spelled_out(tables[owner.name], places, True, findings)
         for record in [] if column.required else tables[owner.name]:
             name = record.values.get(column.name, "")
             if name.casefold() in EVERY and not places.find(name):
                 del record.values[column.name]
-    refer_all(places, "machine", tables, findings)
-    return places
+        places.refer(tables[owner.name], column.name, findings)
 
 
 def _spelled_out(rows: list[Record], known: Names, listed: bool, findings: Findings) -> list[Record]:
@@ -237,7 +200,7 @@ def _resolve_products(tables: dict[str, list[Record]], findings: Findings) -> No
         products.define(rows, "product")
     for name in sorted(filter(None, described)):
         products.add(name)
-    refer_all(products, "product", tables | {"orders": [], "flat": []}, findings)
+    refer_all(products, "product", tables | {"orders": [], "flat": [], "needs": []}, findings)
     families = Names()
     families.define(tables["products"], "family")
     both = Names([*sorted(products.exact), *sorted(families.exact)])
@@ -247,3 +210,8 @@ def _resolve_products(tables: dict[str, list[Record]], findings: Findings) -> No
         for record in loose:
             if (name := record.values.get(column, "")).casefold() in EVERY and not both.find(name):
                 record.values[column] = ANY_PRODUCT
+    loose = [record for record in tables["needs"] if record.values.get("product") not in families.exact]
+    both.refer(loose, "product", findings)
+    for record in loose:
+        if (name := record.values.get("product", "")).casefold() in EVERY and not both.find(name):
+            del record.values["product"]

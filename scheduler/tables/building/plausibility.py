@@ -12,6 +12,7 @@ from scheduler.plant.model import ANY_PRODUCT, Plant
 from scheduler.plant.suggesting import Suggester
 from scheduler.tables.building.earliest_ends import unreachable_dates
 from scheduler.tables.building.names import LIST_MARKS
+from scheduler.tables.building.people_warnings import people_warnings
 from scheduler.tables.building.plant import Built
 from scheduler.tables.building.statuses import sounds_finished
 from scheduler.tables.building.time_warnings import time_warnings
@@ -33,6 +34,7 @@ def doubts(built: Built) -> Iterator[Problem]:
     yield from _idle_cycle_quantities(built)
     yield from _empty_changeovers(built)
     yield from time_warnings(built)
+    yield from people_warnings(built)
     yield from _unused_names(built, steps)
     yield from _stray_families(built)
     yield from _stray_steps(built, steps)
@@ -170,7 +172,7 @@ def _unused_names(built: Built, steps: Steps) -> Iterator[Problem]:
         if len(groups) > 1 and any(group in plant.members for group in groups):
             message = f'"{machine.group}" was read as the name of one group, since a machine has only one.'
             yield Problem(record.place("group"), f"{message} For its other work, name the machine in the routings.")
-    calendars = {machine.calendar for machine in plant.machines}
+    calendars = {machine.calendar for machine in plant.machines} | {crew.calendar for crew in plant.crews}
     if plant.shifts and not any(calendars):
         message = "no machine has a calendar, so all are always open. Name one in the machines table's calendar column."
         yield Problem(built.origins["calendars"][0].place("calendar"), message)

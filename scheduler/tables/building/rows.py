@@ -11,7 +11,7 @@ from scheduler.tables.building.statuses import is_cancelled
 from scheduler.tables.building.timeline import Timeline
 from scheduler.tables.parsing.numbers import significant
 from scheduler.tables.records.record import Record
-from scheduler.tables.schema import CALENDARS, DOWNTIME, ORDERS, PINS, PROGRESS, ROUTINGS, Table
+from scheduler.tables.schema import CALENDARS, DOWNTIME, NEEDS, ORDERS, PINS, PROGRESS, ROUTINGS, Table
 
 STAND_IN_STEP = -(10**15)  # for a step that could not be read; with the row added, it repeats no other
 ROUNDINGS: dict[str, Callable[[float], int]] = {
@@ -95,4 +95,5 @@ _COMPLETIONS: dict[Table, Callable[[Attributes, Record, Timeline], Attributes]] 
     DOWNTIME: _downtime,
     PROGRESS: _only_if_readable,
     PINS: _only_if_readable,
+    NEEDS: _only_if_readable,
 }

@@ -24,7 +24,8 @@ def _downtime_without_end(built: Built) -> Iterator[Problem]:
             continue
         subject = f'"{row.machine}"' if row.machine else "the whole plant"
         if row.end is None:
-            message = f'there is no "to", so {subject} is down from {say(row.start)} until further notice.'
+            state = "away" if row.machine in built.plant.serving.keys() - built.plant.members.keys() else "down"
+            message = f'there is no "to", so {subject} is {state} from {say(row.start)} until further notice.'
             yield Problem(record.place("to"), f'{message} To end that, give this row a "to", here or with --add.')
         elif row.machine and not _is_list_of_dates(record):
             message = f"a date with no end is one day, so {subject} is back on {say(row.end)}."
@@ -38,12 +39,14 @@ def _is_list_of_dates(record: Record) -> bool:
 def _expired_calendars(built: Built) -> Iterator[Problem]:
     plant = built.plant
     used = {machine.calendar for machine in plant.machines}
+    staffed = {crew.calendar for crew in plant.crews}
     last_rows = {shift.calendar: record for shift, record in zip(plant.shifts, built.origins["calendars"], strict=True)}
     latest = max([plant.settings.now, *(order.due or order.deadline or 0 for order in plant.active_orders.values())])
     for name, shifts in plant.calendars.items():
         last = max(shift.valid_to or date.max for shift in shifts)
-        if name in used and last < plant.clock.moment(max(latest - 1, plant.settings.now)).date():
-            message = f'calendar "{name}" has no shift after {last}, so its machines stay closed from then on.'
+        if name in used | staffed and last < plant.clock.moment(max(latest - 1, plant.settings.now)).date():
+            effect = "its machines stay closed" if name in used else "its crews stay away"
+            message = f'calendar "{name}" has no shift after {last}, so {effect} from then on.'
             yield Problem(last_rows[name].place("valid_to"), f"{message} Clear valid_to, or add later shifts.")
 
 

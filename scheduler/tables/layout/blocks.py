@@ -71,6 +71,11 @@ class Block:
         position = self.fields[self.table.required[0]].position
         return len({line.text(position) for line in self.lines}) == len(self.lines)
 
+    def is_in_own_words(self) -> bool:
+        """Whether the sheet and all its columns have the manual's names, which older input is unlikely to have."""
+        plain = all(squashed(found.header) == squashed(name) for name, found in self.fields.items())
+        return plain and squashed(self.grid.name) == self.table.name and not self.reading.ignored
+
     def holds_numbers(self, position: int) -> bool:
         return any(line.text(position)[:1].isdigit() for line in self.lines)
 

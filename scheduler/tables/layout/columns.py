@@ -7,6 +7,7 @@ from datetime import date, time
 from scheduler.tables.files.grids import Grid
 from scheduler.tables.layout.auxiliary_columns import continue_header, join_dates_and_times, settle_units
 from scheduler.tables.layout.blocks import Block, SheetReading, check_width, data_lines, filled_lines
+from scheduler.tables.layout.people_columns import take_people_columns
 from scheduler.tables.layout.recognition import WORK, Heading
 from scheduler.tables.layout.unused_columns import doubt_header, meant_column
 from scheduler.tables.layout.wide_tables import wide_blocks
@@ -57,6 +58,7 @@ def table_blocks(
     in_order = sorted(block.fields.values(), key=lambda found: found.position)
     reading.columns[listed:listed] = [(found.header, _meaning(found)) for found in in_order]
     blocks = wide_blocks(block, free, findings) or [block]
+    take_people_columns(blocks, free, mapped, mapping)
     _imply_columns(blocks, free, findings)
     if not _has_required_columns(blocks[0], free, findings, adding):
         return []

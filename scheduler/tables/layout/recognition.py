@@ -9,13 +9,16 @@ from typing import NamedTuple
 
 from scheduler.tables.files.grids import Grid
 from scheduler.tables.layout.blocks import Line, filled_lines
+from scheduler.tables.layout.people_columns import lists_absences
+from scheduler.tables.layout.skills_matrix import matrix_header
 from scheduler.tables.options import InputOptions
 from scheduler.tables.parsing.headers import Field, is_known_header, match_headers, split_header, squashed, words
-from scheduler.tables.schema import FLAT, ORDERS, ROUTINGS, TABLES, Table
+from scheduler.tables.schema import CREWS, FLAT, ORDERS, PEOPLE_TABLES, ROUTINGS, TABLES, Table
 
 HEADER_SEARCH = 60  # rows that hold anything
 FIRST_MACHINE = re.compile(r"(machine|resource|workcenter|workcentre)0*1|(op|step)0*1machine")
 WORK = {"duration", "duration_per_unit", "setup"}
+_PEOPLE = {table.name for table in PEOPLE_TABLES}
 
 
 class Heading(NamedTuple):
@@ -52,12 +55,18 @@ def hinted_tables(name: str) -> set[str]:
     """The tables that a longer name mentions, as "Open orders March" does."""
     parts = words(name)
     runs = {"".join(parts[first : first + size]) for first in range(len(parts)) for size in (1, 2)}
-    return {table_names()[run].name for run in runs if run in table_names()}
+    hints = {table_names()[run].name for run in runs if run in table_names()}
+    # "Staff overtime" and "Tool orders" list no people or tools, but "Machine operators" does.
+    return hints - _PEOPLE if hints - _PEOPLE - {"machines", "products"} else hints
 
 
 def sheet_hints(grid: Grid) -> set[str]:
     """The tables that a sheet's name mentions. A workbook's name counts for a tentative table, as "Overtime.xlsx"."""
     own, of_file = hinted_tables(grid.name), hinted_tables(PurePath(grid.file).stem) if grid.sheet else set()
+    if squashed(PurePath(grid.file).stem) not in table_names():
+        of_file -= _PEOPLE  # "Tool shop.xlsx" is a whole plant
+    if lists_absences(grid):
+        return own - _PEOPLE | {"downtime"}
     return own or {name for name in of_file if TABLES[name].tentative}
 
 
@@ -83,6 +92,8 @@ def find_heading(grid: Grid, table: Table, options: InputOptions) -> Heading:
         if not best.missing and len(best.fields) > 2:
             break
     assert best is not None
+    if table is CREWS and best.missing and (matrix := matrix_header(grid)):
+        return Heading(table, *matrix)
     return best
 
 
@@ -138,6 +149,8 @@ def _is_plausible(heading: Heading, hints: set[str], has_steps: bool) -> bool:
     # Any log has a date and a description, so downtime must show its end here.
     if heading.missing or (name == "downtime" and "to" not in fields):
         return False
+    if heading.table in PEOPLE_TABLES:
+        return True
     if name == "pins":
         return len(fields) > len(heading.table.required)
     if name == "progress":

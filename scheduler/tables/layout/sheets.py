@@ -11,6 +11,7 @@ from scheduler.tables.files.sheet_names import configured_table, is_named_as_not
 from scheduler.tables.layout.blocks import Block, SheetReading, filled_lines
 from scheduler.tables.layout.columns import table_blocks
 from scheduler.tables.layout.matrices import find_matrices, is_evident, matrix_blocks
+from scheduler.tables.layout.people_columns import SIDE_COLUMNS, lists_absences
 from scheduler.tables.layout.recognition import (
     Heading,
     guessed_heading,
@@ -24,7 +25,7 @@ from scheduler.tables.layout.settings import setting_blocks
 from scheduler.tables.options import InputOptions
 from scheduler.tables.parsing.headers import EXTRA, IGNORE, claims, squashed
 from scheduler.tables.problems import Findings, Place
-from scheduler.tables.schema import CHANGEOVERS, FLAT, ROUTINGS, SETTINGS, TABLES, Table
+from scheduler.tables.schema import CHANGEOVERS, DOWNTIME, FLAT, ROUTINGS, SETTINGS, TABLES, Table
 
 MOST_ROWS = {"orders": limits.ORDERS, "machines": limits.MACHINES}
 MATRIX_SEARCH = 5000  # rows of a sheet whose name does not speak of changeovers
@@ -67,7 +68,7 @@ def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings
                 blocks = _guessed_blocks(grid, named, len(grids) == 1, reading, options, said)
             if reading.table and not blocks and reading.table != "settings":
                 layout.unreadable.add(reading.table)
-            if blocks and blocks[0].table.tentative and not table:
+            if blocks and not table and (blocks[0].table.tentative or _may_be_of_people(blocks[0])):
                 layout.tentative[blocks[0]] = said
             else:
                 findings.extend(said)
@@ -75,6 +76,15 @@ def lay_out(sources: list[list[Grid]], options: InputOptions, findings: Findings
                 _doubt_sheet(grid, reading, findings)
             layout.blocks += blocks
     return layout
+
+
+def _may_be_of_people(block: Block) -> bool:
+    """Absences must not close a plant that has no people."""
+    return (
+        block.table is DOWNTIME
+        and "machine" not in block.fields
+        and ("who" in block.fields or lists_absences(block.grid))
+    )
 
 
 def _parts(grid: Grid, options: InputOptions) -> list[Grid]:
@@ -192,7 +202,8 @@ def _check_mapping(options: InputOptions, findings: Findings) -> None:
     for name, columns in options.columns.items():
         known = [column.name for column in TABLES[name].columns]
         for header, target in columns.items():
-            if target not in (EXTRA, IGNORE) and not claims(TABLES[name], target):
+            beside = SIDE_COLUMNS.get(TABLES[name], TABLES[name])
+            if target not in (EXTRA, IGNORE) and not claims(TABLES[name], target) and not claims(beside, target):
                 cure = Suggester(known)(target, f"Choose from {', '.join(known)}, {EXTRA} and {IGNORE}.")
                 message = f'[input.columns.{name}] maps "{header}" to "{target}", which is no column.{cure}'
                 findings.error(Place("config"), message)

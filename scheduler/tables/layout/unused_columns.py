@@ -29,18 +29,28 @@ _STEP_WORDS = {
     "teardown cleanup": "Add it to the duration.",
     "cooling curing drying queue transport": 'If the next step must wait for it, rename it "min_wait".',
     "overlap predecessor predecessors successor": "Steps run one after the other, in rising number.",
-    "operator operators tool tools": "Only machines are planned.",
+}
+_NEED_WORDS = {
+    "operator operators crew tool tools mould mold fixture": (
+        "If it names people or tools that the work needs, list them in a needs table."
+    )
 }
 TELLING = {
     "orders": _ORDER_WORDS,
-    "routings": _STEP_WORDS,
-    "flat": _STEP_WORDS | _ORDER_WORDS,
+    "routings": _STEP_WORDS | _NEED_WORDS,
+    "flat": _STEP_WORDS | _NEED_WORDS | _ORDER_WORDS,
     "machines": {
         "capacity count quantity qty machines units parallel": "A row is one machine: list each, with one group.",
         "efficiency speed oee performance": 'A factor that work is divided by, such as 85%, belongs in "efficiency".',
         "active inactive available enabled status": "Delete a machine that is out of use, or give it downtime.",
         "hours hrs": "Give its shifts in the calendars table.",
     },
+    "crews": {
+        "from until start end hours": "Give shifts in the calendars table, and absences in downtime.",
+        "active inactive available status": "Delete somebody who has left, or give them downtime.",
+    },
+    "tools": {"product item part article machine": "What takes a tool belongs in the needs table."},
+    "needs": {"order job": "A need belongs to a product, a step or a machine.", "time duration hours": ""},
     "calendars": {"break breaks": "Write the time before and after a break as two shifts.", "valid effective": ""},
     "changeovers": {"time machine": ""},
     "downtime": {"time machine": "", "repeat repeats recurring frequency": "List each date in a row of its own."},

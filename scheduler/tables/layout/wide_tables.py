@@ -4,15 +4,15 @@ import re
 from dataclasses import replace
 
 from scheduler.tables.layout.blocks import NOTHING, Block, Line, stated_unit
+from scheduler.tables.layout.marks import MARKS, UNMARKED
+from scheduler.tables.layout.skills_matrix import skill_blocks
 from scheduler.tables.layout.unused_columns import PRIORITY
 from scheduler.tables.parsing.dates import TIME_SPAN, parse_days
 from scheduler.tables.parsing.headers import SPAN, Field, claims, match_headers, split_header, words
 from scheduler.tables.parsing.numbers import BadValue
 from scheduler.tables.problems import Findings
-from scheduler.tables.schema import CALENDARS, CHANGEOVERS, FLAT, ROUTINGS
+from scheduler.tables.schema import CALENDARS, CHANGEOVERS, CREWS, FLAT, ROUTINGS
 
-MARKS = {"x", "yes", "y", "1", "true", "✓"}
-UNMARKED = NOTHING | {"no", "n", "0", "false", "closed", "off"}
 NO_MACHINES = PRIORITY | {"total", "sum", "size", "qty", "quantity", "price", "cost", "weight", "customer", "date"}
 NO_MACHINES |= {"operators", "crew", "yield", "version", "revision", "rev", "lead", "no", "nr", "id"}
 
@@ -21,6 +21,8 @@ def wide_blocks(block: Block, free: dict[int, str], findings: Findings) -> list[
     """No blocks if the table is not wide."""
     if block.table is CALENDARS:
         return _day_blocks(block, free, findings)
+    if block.table is CREWS and "crew" in block.fields:
+        return skill_blocks(block, free, findings)
     if "machine" in block.fields:
         return []
     if block.table is CHANGEOVERS and not {"duration", "cost"} & block.fields.keys():

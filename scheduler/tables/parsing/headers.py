@@ -98,7 +98,8 @@ def _ranks(table: Table) -> dict[str, dict[str, float]]:
     ranks: dict[str, dict[str, float]] = {}
     for column in table.columns:
         spellings = [squashed(name) for name in (column.name, *column.synonyms.split(",")) if name]
-        affixes = list(product(("", *BEGINNINGS.get(column.kind, ())), ("", *ENDINGS.get(column.kind, ()))))
+        endings = NAME_ENDINGS if table.endings else ENDINGS.get(column.kind, ())
+        affixes = list(product(("", *BEGINNINGS.get(column.kind, ())), ("", *endings)))
         for rank, spelling in enumerate(spellings):
             for later, (beginning, ending) in enumerate(affixes):
                 # A name is the last resort: beside "Item" and "Product name", the item is what other sheets use.

@@ -47,6 +47,10 @@ RESULTS = {
     **dict.fromkeys(("scrapped", "scrap", "ausschuss"), "scrapped"),
     **dict.fromkeys(("rework", "reworked", "redo", "nacharbeit"), "rework"),
 }
+PHASES = {
+    **dict.fromkeys(("work", "run", "running", "production", "processing", "operation", "bearbeitung"), "work"),
+    **dict.fromkeys(("changeover", "changeovers", "setup", "cleaning", "rusten"), "changeover"),
+}
 NO_DAY = "is not a date. Write it like 2027-03-25."
 DITTO = ('"', "''", "〃", "”", "„", '-"-', "ditto")
 SERIALS = range(36526, 73051)  # Excel's day numbers of the years 2000 to 2099
@@ -75,7 +79,7 @@ class CellReader:
                 cell = error_cell(cell)
             elif self._is_empty(cell):
                 return None
-            elif cell[0] == "'" and kind not in ("name", "text"):
+            elif cell[0] == "'" and kind not in ("name", "names", "text"):
                 cell = cell[1:]
             elif cell.startswith('="') and cell.endswith('"'):
                 return self.read(cell[2:-1])  # how exports keep Excel from dropping leading zeros
@@ -104,6 +108,9 @@ class CellReader:
         elif re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
             self.doubt = "looks like a long number that Excel shortened. Format the column as text and export again."
         return clean_name(text) or None
+
+    def names(self, cell: Cell) -> tuple[str, ...] | None:
+        return tuple(filter(None, map(clean_name, re.split("[,;|，、\n]", shown(cell))))) or None
 
     def instant(self, cell: Cell, unread: str = "") -> Instant | None:
         if isinstance(cell, date) and cell.year > 1904:
@@ -245,6 +252,8 @@ def _zones() -> dict[str, str]:
 
 _READERS: dict[str, Callable[[CellReader, Cell], object]] = {
     "name": CellReader.name,
+    "names": CellReader.names,
+    "phase": _word(PHASES, "work or changeover"),
     "text": lambda _, cell: shown(cell),
     "step": lambda reader, cell: parse_step(cell, reader.mark),
     "number": lambda reader, cell: parse_amount(cell, reader.mark),

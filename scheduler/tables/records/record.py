@@ -19,6 +19,8 @@ class Record:
     inherited: frozenset[str] = frozenset()  # columns whose value comes from the older row that this one updates
 
     def place(self, column: str | None = None) -> Place:
+        if column == "machine" and "who" in self.block.fields and column not in self.block.fields:
+            column = "who"
         if found := self.block.fields.get(column or ""):
             return self.block.grid.place(self.row, found.position)
         if column in self.block.fixed:
@@ -37,6 +39,7 @@ class Record:
 class Records:
     tables: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
     settings: dict[str, Record] = field(default_factory=dict)  # the row that gives each setting
+    ticks: list[Record] = field(default_factory=list)  # a `machine` in a skills matrix, and its `need`
 
     def setting(self, name: str, default: Any = None) -> Any:
         return self.settings[name].values.get(name, default) if name in self.settings else default

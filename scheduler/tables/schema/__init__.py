@@ -2,6 +2,11 @@
 
 from scheduler.tables.schema.common_columns import REMOVE as REMOVE
 from scheduler.tables.schema.declaration import Column, Subject, Table
+from scheduler.tables.schema.people import ABSENCES as ABSENCES
+from scheduler.tables.schema.people import CREWS, NEEDS, TOOLS
+from scheduler.tables.schema.people import NEED_COLUMNS as NEED_COLUMNS
+from scheduler.tables.schema.people import PEOPLE_TABLES as PEOPLE_TABLES
+from scheduler.tables.schema.people import WHO_COLUMN as WHO_COLUMN
 from scheduler.tables.schema.resources import CALENDARS, CHANGEOVERS, DOWNTIME, MACHINES, OVERTIME
 from scheduler.tables.schema.settings import SETTING_NAMES as SETTING_NAMES
 from scheduler.tables.schema.settings import SETTINGS
@@ -13,7 +18,7 @@ TABLES = {
     table.name: table
     for table in (
         *(ORDERS, ROUTINGS, FLAT, MACHINES, PRODUCTS, CHANGEOVERS, CALENDARS),
-        *(DOWNTIME, OVERTIME, PROGRESS, PINS, SETTINGS),
+        *(DOWNTIME, OVERTIME, CREWS, TOOLS, NEEDS, PROGRESS, PINS, SETTINGS),
     )
 }
 PLANT_TABLES = [table for table in TABLES.values() if table is not FLAT]  # as a run saves them

@@ -8,6 +8,7 @@ from scheduler.plant.model import Row
 
 Kind = Literal[
     "name",
+    "names",
     "text",
     "step",
     "number",
@@ -21,6 +22,7 @@ Kind = Literal[
     "days",
     "clock",
     "result",
+    "phase",
     "unit",
     "zone",
     "any",
@@ -64,6 +66,7 @@ class Table:
     evidence: tuple[str, ...] = ()
     tentative: bool = False  # older input may use its name for something else, which must not be refused
     opposites: tuple[str, ...] = ()  # tables with the same columns that a sheet named for this one never holds
+    endings: bool = False  # an ending such as "No." is understood for its columns of text too
 
     @cached_property
     def named(self) -> dict[str, Column]:

@@ -176,7 +176,7 @@ DOWNTIME = Table(
     "downtime",
     "holidays, public holidays, maintenance, breakdowns, outages, shutdowns, closures, stillstände, feiertage",
     (
-        MACHINE_OR_ALL,
+        replace(MACHINE_OR_ALL, note="A machine, a group, a crew or a tool. Empty: all machines and crews."),
         replace(_FROM, rounded="down", clamped="both"),
         # No part of the key, so that a repair can run late. Without this header, midnight would be read as a date.
         replace(
@@ -190,8 +190,15 @@ DOWNTIME = Table(
         Column(
             "reason", "text", "description, cause, holiday, name, comment, note, notes, grund", note="For the reports."
         ),
+        Column(
+            "amount",
+            "positive",
+            "number away, number absent, how many",
+            note="For a crew or a tool: how many are away. Empty: all.",
+            tentative=True,
+        ),
     ),
-    purpose="Holidays, maintenance and breakdowns.",
+    purpose="Holidays, maintenance, breakdowns and absences.",
     row=Downtime,
     evidence=("reason", "machine"),
 )
@@ -199,7 +206,7 @@ OVERTIME = Table(
     "overtime",
     "extra hours, extra shifts, additional shifts, überstunden, mehrarbeit, sonderschichten, zusatzschichten",
     (
-        MACHINE_OR_ALL,
+        replace(MACHINE_OR_ALL, note="A machine, a group or a crew. Empty: all of them."),
         replace(_FROM, rounded="nearest"),
         replace(_TO, required=True, rounded="nearest"),
         Column("reason", "text", "description, comment, note, notes, remark, grund", attribute=None),

@@ -8,6 +8,7 @@ from scheduler.plant.model import ANY_PRODUCT, Plant
 from scheduler.tables.files.grids import Grid
 from scheduler.tables.files.sheet_names import configured_table, is_named_as_notes
 from scheduler.tables.layout.blocks import filled_lines
+from scheduler.tables.layout.people_columns import lists_absences
 from scheduler.tables.layout.recognition import (
     WORK,
     Heading,
@@ -17,9 +18,22 @@ from scheduler.tables.layout.recognition import (
     table_names,
 )
 from scheduler.tables.options import InputOptions
-from scheduler.tables.parsing.headers import removal_field, squashed
+from scheduler.tables.parsing.headers import claims, removal_field, squashed
 from scheduler.tables.problems import Findings
-from scheduler.tables.schema import CHANGEOVERS, DOWNTIME, FLAT, MACHINES, ORDERS, OVERTIME, PINS, TABLES, Table
+from scheduler.tables.schema import (
+    CHANGEOVERS,
+    DOWNTIME,
+    FLAT,
+    MACHINES,
+    NEEDS,
+    ORDERS,
+    OVERTIME,
+    PEOPLE_TABLES,
+    PINS,
+    TABLES,
+    WHO_COLUMN,
+    Table,
+)
 
 
 def with_tables_named(grids: Iterable[Grid], plant: Plant, options: InputOptions, findings: Findings) -> InputOptions:
@@ -44,6 +58,8 @@ def with_tables_named(grids: Iterable[Grid], plant: Plant, options: InputOptions
 
 def name_hints(grid: Grid) -> set[str]:
     """The tables that the sheet's name mentions, else its workbook's."""
+    if lists_absences(grid):
+        return {"downtime"}
     return hinted_tables(grid.name) or hinted_tables(PurePath(grid.file).stem)
 
 
@@ -84,16 +100,36 @@ def _fits(heading: Heading, has_steps: bool, hints: set[str]) -> bool:
     table, fields = heading.table, heading.fields
     if table is FLAT:
         return not heading.missing and bool(WORK & fields.keys())
+    if table in PEOPLE_TABLES:
+        return _lists_people(heading, hints)
     if table is MACHINES and any(squashed(found.header) in ("from", "to", "until") for found in fields.values()):
         return False  # to a planner, these say when it is down
     if has_steps and "step" not in fields:  # else progress with a column missing would pass for orders
         return False
     # Many sheets have a date, or an order and a step, so these two are taken only if there is nothing else.
     is_vague = table is PINS or (table is DOWNTIME and not {"to", "duration"} & fields.keys())
-    if is_vague and table.name not in hints and len(fields) + _removes(heading) < len(heading.line.filled()):
+    who = table in (DOWNTIME, OVERTIME) and any(claims(WHO_COLUMN, text) for text in heading.line.filled().values())
+    if is_vague and table.name not in hints and len(fields) + who + _removes(heading) < len(heading.line.filled()):
         return False
-    says_more = len(fields) + _removes(heading) > (len(table.required) if table is PINS else 1)
+    says_more = len(fields) + who + _removes(heading) > (len(table.required) if table is PINS else 1)
     return not heading.missing and (says_more or (table is ORDERS and len(heading.line.filled()) > 1))
+
+
+def _lists_people(heading: Heading, hints: set[str]) -> bool:
+    """Many sheets have an operator or a name, so without a telling name every column must be the table's."""
+    if heading.missing or "downtime" in hints:
+        return False
+    if heading.table is NEEDS and heading.fields.keys() <= {"need", "amount"} and "needs" not in hints:
+        return squashed(heading.fields["need"].header) == "need"  # else it is a crew or a tool with its number
+    known = len(heading.fields) + _removes(heading)
+    key = heading.fields[heading.table.required[0]]
+    is_named = key.column.name in claims(heading.table, key.header) and squashed(key.header) not in ("name", "resource")
+    is_whole = is_named and known == len(heading.line.filled())
+    return is_whole or (heading.table.name in hints and not _has_dates(heading))
+
+
+def _has_dates(heading: Heading) -> bool:
+    return any("from" in claims(DOWNTIME, text) for text in heading.line.filled().values())
 
 
 def _values_fit(grid: Grid, heading: Heading, plant: Plant) -> bool:

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 
 from scheduler.tables.building.flat import ORDER_COLUMNS, STEP_COLUMNS
-from scheduler.tables.building.names import Names, refer_all
+from scheduler.tables.building.names import refer_all
+from scheduler.tables.building.spellings import Names
 from scheduler.tables.building.timeline import Timeline
 from scheduler.tables.parsing.dates import day_ranges
 from scheduler.tables.problems import Findings
@@ -51,6 +52,8 @@ def drop_corrected(records: Records, source: Source, findings: Findings) -> None
 
 def _key(table: Table, record: Record, timeline: Timeline) -> Hashable:
     def part(column: Column) -> object:
+        if column.kind == "phase":
+            return record.values.get(column.name, "work")
         if column.kind != "instant":
             return record.values.get(column.name)
         seconds = timeline.of(record, column.name)

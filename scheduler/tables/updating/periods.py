@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 
-from scheduler.plant.calendars import FAR, OpenTime, open_times
+from scheduler.plant.calendars import FAR, OpenTime
 from scheduler.plant.model import Downtime, Plant
+from scheduler.plant.supply import TRIFLE, Supply
 from scheduler.tables.building.plant import Built
 from scheduler.tables.layout.recognition import hinted_tables
 from scheduler.tables.problems import Problem
 from scheduler.tables.records.record import Record
+from scheduler.tables.updating.merging import Source
 
 
 def unclear_downtime(added: list[tuple[Record, Downtime]], old: Plant) -> Iterator[Problem]:
@@ -16,16 +18,17 @@ def unclear_downtime(added: list[tuple[Record, Downtime]], old: Plant) -> Iterat
     if not added:
         return
     usual = old.replace(downtime=tuple(row for row in old.downtime if row.machine is None), overtime=())
-    times = open_times(usual, min(FAR, max(row.end or 0 for _, row in added)))
+    supply = Supply(usual, min(FAR, max(row.end or 0 for _, row in added)))
     known = {(row.machine, row.start) for row in old.downtime}
     for record, row in added:
         if "to" not in record.values or (row.machine, row.start) in known:
             continue
         machines = old.members.get(row.machine, []) if row.machine else old.machine_named
+        times = [supply.machines[name] for name in machines]
+        if row.machine and row.machine in supply.levels and row.amount is None:
+            times.append(OpenTime(supply.levels[row.machine].reaching(2 * TRIFLE)))
         said = hinted_tables(row.reason)
-        if "overtime" in said or not (
-            "downtime" in said or all(_closes(record, row, times[name]) for name in machines)
-        ):
+        if "overtime" in said or not ("downtime" in said or all(_closes(record, row, time) for time in times)):
             message = 'could hold downtime or overtime. Name it after its table, "downtime" or "overtime".'
             yield Problem(record.block.grid.place(), message)
 
@@ -39,10 +42,22 @@ def _closes(record: Record, row: Downtime, time: OpenTime) -> bool:
     return time.working(start, end) > 0 and (whole_days or bool(row.reason))
 
 
+def crews_on_other_shifts(rows: list[Record], source: Source) -> Iterator[Problem]:
+    """The calendar is part of a crew's key, so a row with another one, or none, brings more people."""
+    old = {(row.values["crew"], row.values.get("calendar")) for row in rows if not source(row)}
+    staying = {name for name, _ in old} - {row.values["crew"] for row in rows if row.is_removal}
+    for row in filter(source, rows):
+        name, calendar = row.values["crew"], row.values.get("calendar")
+        if name in staying and (name, calendar) not in old:
+            hours = f'on "{calendar}"' if calendar else "who are always at work"
+            message = f'this adds people {hours} to those that "{name}" has on another calendar.'
+            yield Problem(row.place("crew"), f"{message} To change that row, give its calendar; to move it, remove it.")
+
+
 def ineffective_periods(built: Built, old: Plant) -> Iterator[Problem]:
     """A row that was meant to change an old one, but has another key."""
     plant, say = built.plant, built.plant.clock.say_instant
-    endless = {row.machine: row for row in plant.downtime if row.end is None}
+    endless = {row.machine: row for row in plant.downtime if row.end is None and row.amount is None}
     for down, record in zip(plant.downtime, built.origins["downtime"], strict=True):
         if down.end is not None and (other := endless.get(down.machine)) and other.start < down.end:
             message = f"the downtime from {say(other.start)} still has no end, so this row does not reopen anything."

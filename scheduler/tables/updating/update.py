@@ -10,6 +10,7 @@ from scheduler.plant.clock import Clock
 from scheduler.plant.model import Downtime, Plant
 from scheduler.tables.building.checks import check_plant
 from scheduler.tables.building.flat import split_flat, with_variants
+from scheduler.tables.building.implied_needs import with_implied_needs
 from scheduler.tables.building.names import resolve_names
 from scheduler.tables.building.plant import Built, build_plant
 from scheduler.tables.building.plausibility import doubts
@@ -33,8 +34,8 @@ from scheduler.tables.records.record import Record, Records
 from scheduler.tables.schema import DOWNTIME, SETTING_NAMES
 from scheduler.tables.updating.added_sheets import name_hints, with_tables_named
 from scheduler.tables.updating.merging import Source, drop_corrected, merge_orders, merge_tables
-from scheduler.tables.updating.periods import ineffective_periods, unclear_downtime
-from scheduler.tables.updating.removals import drop_dependents
+from scheduler.tables.updating.periods import crews_on_other_shifts, ineffective_periods, unclear_downtime
+from scheduler.tables.updating.removals import drop_absences, drop_dependents, drop_outdated_needs
 from scheduler.tables.writing import plant_texts
 
 OLD = "the run's plant/"  # goes before the names of its files in messages
@@ -75,6 +76,7 @@ def update_plant(
         # That a flat table's new order is not among the old ones is no cause for doubt here.
         findings.warnings += [one for one in splitting.warnings if "not in the orders table" not in one.message]
         built = build_plant(records, present, findings)
+        built = with_implied_needs(built, records.ticks, variants, findings)
         _check_time(built.plant, plant, findings)
         check_plant(built, set(), Place(name), findings)
         findings.warnings += _bookings_ahead(built)
@@ -98,8 +100,11 @@ def _merge(records: Records, source: Source, plant: Plant, options: InputOptions
     reported = {row.values["order"] for row in tables["progress"] if source(row)}
     for pin in filter(source, tables["pins"]):
         pin.values.setdefault("carry_over", True)
+    findings.warnings += crews_on_other_shifts(tables["crews"], source)
+    drop_outdated_needs(records, source)
     merge_tables(records, source, timeline, findings)
     drop_dependents(records, removals, source, findings)
+    drop_absences(records, removals, source)
     drop_corrected(records, source, findings)
     return frozenset(reported)
 
