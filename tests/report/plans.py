@@ -1,5 +1,6 @@
 """Small plans built by hand, for the tests of everything that is written about a plan."""
 
+from dataclasses import replace
 from datetime import date, datetime
 
 import numpy as np
@@ -9,7 +10,21 @@ from scheduler.planning.results.revision import Revision
 from scheduler.planning.results.tables import ResultTables
 from scheduler.plant.checker import violations
 from scheduler.plant.dispatch import DispatchLine
-from scheduler.plant.model import Changeover, Downtime, Machine, Order, Overtime, Pin, Plant, Routing, Settings, Shift
+from scheduler.plant.model import (
+    Changeover,
+    Crew,
+    Downtime,
+    Machine,
+    Need,
+    Order,
+    Overtime,
+    Pin,
+    Plant,
+    Routing,
+    Settings,
+    Shift,
+    Tool,
+)
 from scheduler.plant.odds import Loss, Odds, OrderOdds
 from scheduler.plant.prices import CapacityPrices
 from scheduler.plant.schedule import Operation
@@ -129,6 +144,59 @@ def unusual_revision():
         (), (), (), (), 2.0, 0.0, 0.0, unpinned=("Order A, step 1 was pinned to a start that has passed.",)
     )
     return unusual_week(odds=Odds(100, 3.0, 0.1, orders, (), {}), revision=revision)
+
+
+def staffed_shop(**fields):
+    """The machines are always open. Ann works 06:00 to 14:00 and Bob 14:00 to 22:00. Hours from Monday 06:00:
+
+    Lathe   A 0-10: Ann, then Bob                  B 14-16 and 24-26: Bob, then Ann. Due at 20.
+    Press   change 1-2: Sam     C 4-6: 2 Fitters   The Die is held from 1 to 6.
+
+    Bob is away from 10 to 14. One more hour of Ann or Bob is worth 5 until hour 8, and of Ann 2 more.
+    """
+    late = DAY_SHIFT.model_copy(update={"calendar": "late", "opens": 14 * H, "closes": 22 * H})
+    plant = Plant(
+        orders=(Order(name="A", due=30 * H), Order(name="B", due=20 * H), Order(name="C", due=30 * H)),
+        routings=route("A", ("Lathe", 10)) + route("B", ("Lathe", 4)) + route("C", ("Press", 2)),
+        machines=(Machine(name="Lathe"), Machine(name="Press", initial_product="Z")),
+        changeovers=(Changeover(machine="Press", source="*", target="*", duration=H),),
+        shifts=(DAY_SHIFT, late),
+        crews=(
+            Crew(name="Ann", calendar="day", skills=("Turning",)),
+            Crew(name="Bob", calendar="late", skills=("Turning",)),
+            Crew(name="Sam", skills=("Setting",)),
+            Crew(name="Fitters", size=3),
+        ),
+        tools=(Tool(name="Die"),),
+        needs=(
+            Need(need="Turning", machine="Lathe"),
+            Need(need="Setting", machine="Press", during="changeover"),
+            Need(need="Fitters", machine="Press", amount=2),
+            Need(need="Die", product="C"),
+        ),
+        downtime=(Downtime(machine="Bob", start=10 * H, end=14 * H, reason="Dentist"),),
+        settings=Settings(start=MONDAY, timezone="Europe/Berlin"),
+    )
+    worth = np.zeros((2, 26))
+    worth[0, :8], worth[1, :8] = 5, 2
+    prices = CapacityPrices((("Lathe",), ("Press",)), 0, H, np.zeros((2, 26)), (("Ann", "Bob"), ("Ann",)), worth)
+    jobs = [("A", 1, "Lathe", 0, 10), ("B", 1, "Lathe", 14, 26), ("C", 1, "Press", 4, 6, "planned", H)]
+    return plan_of(plant, *jobs, **{"prices": prices} | fields)
+
+
+def manned_line(crews, orders=12, machines=8):
+    """The flow line, where each machine needs one of the crews' people, and nobody is late."""
+    plan = flow_line(orders, machines)
+    plant = plan.plant.replace(
+        orders=tuple(order.model_copy(update={"due": None}) for order in plan.plant.orders),
+        crews=tuple(Crew(name=name, size=size, skills=("Hands",)) for name, size in crews.items()),
+        needs=(Need(need="Hands"),),
+    )
+    return replace(plan, plant=plant)
+
+
+def awkward_crews():
+    return manned_line(dict.fromkeys(AWKWARD, 1))
 
 
 def awkward():
