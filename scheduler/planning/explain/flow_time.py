@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
+from scheduler.planning.explain.holders import Holders
 from scheduler.planning.explain.reasons import PART_WORDS, Part
-from scheduler.plant.calendars import Span, open_times
-from scheduler.plant.model import Order, Plant
+from scheduler.plant.calendars import OpenTime, Span
+from scheduler.plant.model import Amounts, Order, Plant
 from scheduler.plant.schedule import Operation, Schedule, Visit, split_progress, wasted_operations
+from scheduler.plant.staffing import Stint
+from scheduler.plant.supply import Supply
 from scheduler.plant.waits import Key, Wait, WaitCause
 
 NAMED_AHEAD = 3
@@ -24,6 +27,16 @@ class Queue(NamedTuple):
     machine: str
     ahead: tuple[str, ...]  # the last few orders that it ran meanwhile
     others: int  # how many more jobs it ran meanwhile
+
+
+class NeedWait(NamedTuple):
+    """One wait for people or a tool, while the machine stood ready."""
+
+    seconds: float
+    part: Part
+    need: str
+    start: float
+    end: float
 
 
 class _Coverage:
@@ -46,20 +59,28 @@ class _Coverage:
 
 
 class _Lane:
-    """One machine on a clock that runs only while it is open, so that closed time is never counted twice."""
+    """One machine on a clock that runs only while a job could work, so that closed time is never counted twice."""
 
-    def __init__(self, visits: list[Visit], opened: _Coverage) -> None:
+    def __init__(self, visits: list[Visit], opened: _Coverage, timed: Mapping[Operation, Span]) -> None:
+        """`timed` holds the changeovers that keep hours of their own. The others follow the last job at once."""
         jobs, changeovers, free = [], [], 0.0
         for visit in visits:
             # Reported progress may overlap, or skip a changeover.
             start = max(free, opened.until(visit.operation.start))
-            changeovers.append((free, min(start, free + visit.changeover)))
+            if timed and (span := timed.get(visit.operation)):
+                first, last = (min(start, max(free, opened.until(edge))) for edge in span)
+                changeovers.append((first, last))
+            else:
+                changeovers.append((free, min(start, free + visit.changeover)))
             free = max(start, opened.until(visit.operation.end))
             jobs.append((start, free))
         self.opened, self.jobs, self.changeovers = opened, _Coverage(jobs), _Coverage(changeovers)
         self.busy_since: list[float] = []  # for each job, where the unbroken work that leads up to it begins
-        for (start, _), (_, ready) in zip(jobs, changeovers, strict=True):
-            self.busy_since.append(start if start > ready + 1 else self.busy_since[-1] if self.busy_since else 0)
+        free = 0.0
+        for (start, end), (first, last) in zip(jobs, changeovers, strict=True):
+            unbroken = start <= free + last - first + 1
+            self.busy_since.append(start if not unbroken else self.busy_since[-1] if self.busy_since else 0)
+            free = end
         self.orders = [visit.operation.order for visit in visits]
 
     def booked(self, earliest: float, start: float) -> float:
@@ -78,18 +99,29 @@ class FlowTime:
     parts: dict[Part, float] = field(default_factory=lambda: dict.fromkeys(PART_WORDS, 0.0))
     queues: list[Queue] = field(default_factory=list)
     idle: dict[WaitCause, float] = field(default_factory=lambda: defaultdict(float))  # the part "idle", by its cause
+    need_waits: list[NeedWait] = field(default_factory=list)
+    # Of the part "closed": when the machine was open but its people were not at work, by what they are needed as.
+    off_shift: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
 
 class Floor:
     """A plan's machines and attempts, ready to be asked about any order."""
 
     def __init__(
-        self, plant: Plant, schedule: Schedule, visits: dict[str, list[Visit]], waits: Mapping[Key, Wait]
+        self,
+        plant: Plant,
+        schedule: Schedule,
+        visits: dict[str, list[Visit]],
+        waits: Mapping[Key, Wait],
+        stints: Sequence[Stint],
     ) -> None:
-        self.plant, self._waits = plant, waits
-        times = open_times(plant, max(op.end for op in schedule))
-        opened = {time: _Coverage(time.spans) for time in set(times.values())}
-        self.lanes = {machine: _Lane(visits.get(machine, []), opened[time]) for machine, time in times.items()}
+        self.plant, self._waits, self._visits = plant, waits, visits
+        self.holders = Holders(plant, stints)
+        self._supply = Supply(plant, max(op.end for op in schedule))
+        self._opened: dict[OpenTime, _Coverage] = {}
+        self._lanes: dict[tuple[str, Amounts], _Lane] = {}
+        changing = (visit for lane in visits.values() for visit in lane if visit.changeover) if plant.needs else ()
+        self._timed = {visit.operation: self._changeover_span(visit) for visit in changing}
         self.facts = split_progress(plant)[0]
         self.attempts: dict[str, list[tuple[Operation, bool]]] = defaultdict(list)
         for operations, wasted in ((schedule, False), (wasted_operations(plant), True)):
@@ -105,22 +137,55 @@ class Floor:
             ready = min(start, at + hold)
             parts["hold"] += ready - at
             wait, idle = None if wasted else self._waits.get(op[:2]), parts["idle"]
+            demand = self.plant.demand(order.product, op.step, op.machine)
+            need = wait.need if wait and wait.cause == "need" else None
+            # A step that waits for a setter also waits while the setters are at home.
+            awaited = demand.work + tuple(one for one in demand.changeover if one[0] == need)
             if wait and wait.cause == "pin" and start > (since := max(ready, self.plant.settings.now, 0)):
-                self._wait(flow_time, op, ready, since, self.plant.release(order))
+                self._wait(flow_time, op, awaited, ready, since, self.plant.release(order))
                 parts["pin"] += start - since
             else:
-                self._wait(flow_time, op, ready, start, self.plant.release(order))
+                self._wait(flow_time, op, awaited, ready, start, self.plant.release(order))
+            if need and (seconds := parts["idle"] - idle) > 0:
+                part: Part = "tools" if need in self.plant.tool_named else "people"
+                parts[part], parts["idle"] = parts[part] + seconds, idle
+                flow_time.need_waits.append(NeedWait(seconds, part, need, max(ready, self.plant.settings.now), start))
             flow_time.idle[wait.cause if wait else "choice"] += parts["idle"] - idle
             at = min(end, max(start, op.end))
-            work = self.lanes[op.machine].opened.between(start, at)
+            work = self._lane(op.machine, demand.work).opened.between(start, at)
+            self._note_off_shift(flow_time, op.machine, demand.work, start, at)
             parts["failed" if wasted else "work"] += work
             parts["closed"] += at - start - work
             row = route[op.step].get(op.machine)
             hold = row.min_wait if row and not wasted else 0
         return flow_time
 
-    def _wait(self, flow_time: FlowTime, op: Operation, ready: float, start: float, release: float) -> None:
-        lane, parts = self.lanes[op.machine], flow_time.parts
+    def _lane(self, machine: str, people: Amounts) -> _Lane:
+        if (machine, people) not in self._lanes:
+            if (time := self._supply.open_for(machine, people)) not in self._opened:
+                self._opened[time] = _Coverage(time.spans)
+            self._lanes[machine, people] = _Lane(self._visits.get(machine, []), self._opened[time], self._timed)
+        return self._lanes[machine, people]
+
+    def _changeover_span(self, visit: Visit) -> Span:
+        op = visit.operation
+        time = self._supply.changeover_time(self.plant.active_orders[op.order].product, op.step, op.machine)
+        span = time.run(visit.free_from if op.changeover_start is None else op.changeover_start, visit.changeover)
+        return min(span[0], op.start), min(span[1], op.start)
+
+    def _note_off_shift(self, flow_time: FlowTime, machine: str, people: Amounts, start: float, end: float) -> None:
+        if not people:
+            return
+        opened = self._lane(machine, ()).opened.between(start, end)
+        if (away := opened - self._lane(machine, people).opened.between(start, end)) > 0:
+            rarest = min(people, key=lambda need: self._lane(machine, (need,)).opened.between(start, end))
+            flow_time.off_shift[rarest[0]] += away
+
+    def _wait(
+        self, flow_time: FlowTime, op: Operation, people: Amounts, ready: float, start: float, release: float
+    ) -> None:
+        lane, parts = self._lane(op.machine, people), flow_time.parts
+        self._note_off_shift(flow_time, op.machine, people, ready, start)
         now = max(0, self.plant.settings.now)
         # Calendars say nothing of the time before the plant's start, and idling before now was not this plan's choice.
         for until in (start,) if ready >= now else (min(start, 0), min(start, now), start):

@@ -1,14 +1,16 @@
 """Why each late order is late, worked out from the schedule alone."""
 
 import math
+from collections.abc import Sequence
 
-from scheduler.planning.explain.flow_time import Floor, FlowTime
-from scheduler.planning.explain.reasons import AT_RISK, PART_WORDS, Cause, Part, Reason, say_span
+from scheduler.planning.explain.flow_time import NAMED_AHEAD, Floor, FlowTime
+from scheduler.planning.explain.reasons import AT_RISK, NEED_PARTS, PART_WORDS, Cause, Part, Reason, say_span
 from scheduler.plant.clock import Clock
 from scheduler.plant.cost import lateness
 from scheduler.plant.model import Order, Plant
 from scheduler.plant.odds import Odds, OrderOdds
 from scheduler.plant.schedule import Schedule, Visit, order_ends
+from scheduler.plant.staffing import Stint
 from scheduler.plant.waits import Alone, WaitCause
 
 IDLE_FOR: dict[WaitCause, str] = {
@@ -17,7 +19,9 @@ IDLE_FOR: dict[WaitCause, str] = {
 }
 
 
-def reasons(plant: Plant, schedule: Schedule, odds: Odds | None, visits: dict[str, list[Visit]]) -> dict[str, Reason]:
+def reasons(
+    plant: Plant, schedule: Schedule, odds: Odds | None, visits: dict[str, list[Visit]], stints: Sequence[Stint]
+) -> dict[str, Reason]:
     """A reason for each order that is late, or that failures put at risk. `visits` are the schedule's lanes."""
     ends, chances = order_ends(schedule), odds.orders if odds else {}
     troubled = [
@@ -30,7 +34,7 @@ def reasons(plant: Plant, schedule: Schedule, odds: Odds | None, visits: dict[st
     from scheduler.solve import evaluate  # late: opening a run needs no compiler
 
     waits, alone = evaluate(plant, schedule)
-    floor = Floor(plant, schedule, visits, waits)
+    floor = Floor(plant, schedule, visits, waits, stints)
     return {
         one.name: _explain(floor, one, ends[one.name], alone.get(one.name), chances.get(one.name)) for one in troubled
     }
@@ -46,7 +50,7 @@ def _explain(floor: Floor, order: Order, end: int, alone: Alone | None, odds: Or
         why = f"on time if nothing fails, but with expected failures the chance is {odds.on_time:.0%}"
         return Reason("failures", parts, "", why, f"They add {slip} on average." if slip else "")
     lost = _lost_from_the_outset(floor.plant, order, alone)
-    cause, why = lost or _largest_delay(clock, flow_time)
+    cause, why = lost or _largest_delay(floor, order, flow_time)
     if not lost and cause != "closed" and "closed" in parts:
         # A short wait on a Friday can make an order late by a weekend, which the wait alone would not explain.
         closed = parts["closed"] - floor.flow_time(order, end - late).parts["closed"]
@@ -56,6 +60,13 @@ def _explain(floor: Floor, order: Order, end: int, alone: Alone | None, odds: Or
     sentences = []
     if cause != "queue" and flow_time.queues:
         sentences.append(f"It also {_worst_queue(clock, flow_time)}.")
+    sentences += [
+        f"It also {_worst_need(floor, order, flow_time, part)}."
+        for part in NEED_PARTS
+        if part != cause and part in parts
+    ]
+    if flow_time.off_shift and not (cause == "closed" and _mostly_off_shift(flow_time)):
+        sentences.append(f"Its {_off_shift(clock, flow_time)}, which counts as closed time.")
     if parts:
         sentences.append(f"From release to end, {say_span(clock, sum(parts.values()))}: {shares}.")
     if slip:
@@ -82,15 +93,19 @@ def _lost_from_the_outset(plant: Plant, order: Order, alone: Alone | None) -> tu
     return "impossible", f"impossible even on an empty floor, where it would be {least} late"
 
 
-def _largest_delay(clock: Clock, flow_time: FlowTime) -> tuple[Cause, str]:
-    parts = flow_time.parts
+def _largest_delay(floor: Floor, order: Order, flow_time: FlowTime) -> tuple[Cause, str]:
+    clock, parts = floor.plant.clock, flow_time.parts
     # Closed time is mostly the order's to bear anyway, or the result of a queue that pushed it past a shift's end.
-    avoidable: tuple[Part, ...] = ("queue", "changeover", "failed", "idle", "pin", "past")
+    avoidable: tuple[Part, ...] = ("queue", *NEED_PARTS, "changeover", "failed", "idle", "pin", "past")
     cause = max(avoidable, key=parts.__getitem__)
     if cause == "queue" and flow_time.queues:
         return cause, f"it {_worst_queue(clock, flow_time)}"
+    if cause in NEED_PARTS:
+        return cause, f"it {_worst_need(floor, order, flow_time, cause)}"
     if not parts[cause] or parts["closed"] > parts[cause]:
         cause = "closed" if parts["closed"] else "work"
+    if cause == "closed" and _mostly_off_shift(flow_time):
+        return cause, f"its {_off_shift(clock, flow_time)}"
     phrases = {
         "changeover": "it waits {} for changeovers",
         "closed": "its machines are closed for {}",
@@ -107,7 +122,33 @@ def _largest_delay(clock: Clock, flow_time: FlowTime) -> tuple[Cause, str]:
 
 def _worst_queue(clock: Clock, flow_time: FlowTime) -> str:
     queue = max(flow_time.queues)
-    names = [*queue.ahead, f"{queue.others:,} more"] if queue.others else list(queue.ahead)
-    behind = f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
     full = f" (booked solid for {say_span(clock, queue.blocked)} before it)" * (queue.blocked > 2 * queue.seconds)
-    return f"waits {say_span(clock, queue.seconds)} for {queue.machine}{full} behind {behind}"
+    return (
+        f"waits {say_span(clock, queue.seconds)} for {queue.machine}{full} behind {_listed(queue.ahead, queue.others)}"
+    )
+
+
+def _worst_need(floor: Floor, order: Order, flow_time: FlowTime, part: Part) -> str:
+    wait = max(wait for wait in flow_time.need_waits if wait.part == part)
+    plant = floor.plant
+    crews = plant.serving.get(wait.need, ())
+    only = f" (only {crews[0]} has that skill)" if len(crews) == 1 and crews[0] != wait.need else ""
+    ahead = [name for name in floor.holders.between(wait.need, wait.start, wait.end) if name != order.name]
+    behind = f" behind {_listed(ahead[-NAMED_AHEAD:], len(ahead[:-NAMED_AHEAD]))}" if ahead else ""
+    return f"waits {say_span(plant.clock, wait.seconds)} for {wait.need}{only}{behind}"
+
+
+def _mostly_off_shift(flow_time: FlowTime) -> bool:
+    return 2 * sum(flow_time.off_shift.values()) > flow_time.parts["closed"]
+
+
+def _off_shift(clock: Clock, flow_time: FlowTime) -> str:
+    away = flow_time.off_shift
+    needs = sorted(away, key=lambda need: -away[need])
+    named = _listed(needs[:NAMED_AHEAD], len(needs[NAMED_AHEAD:]))
+    return f"people ({named}) are off shift or away for {say_span(clock, sum(away.values()))}"
+
+
+def _listed(named: Sequence[str], others: int) -> str:
+    names = [*named, f"{others:,} more"] if others else named
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]

@@ -5,12 +5,14 @@ from typing import Literal
 
 from scheduler.plant.clock import Clock
 
-Part = Literal["work", "queue", "changeover", "closed", "hold", "failed", "idle", "past", "pin"]
+Part = Literal["work", "queue", "people", "tools", "changeover", "closed", "hold", "failed", "idle", "past", "pin"]
 Cause = Literal["overdue", "released", "impossible", "failures"] | Part
 
 PART_WORDS: dict[Part, str] = {
     "work": "work",
     "queue": "waiting for machines",
+    "people": "waiting for people",
+    "tools": "waiting for tools",
     "changeover": "changeovers",
     "closed": "closed time",
     "hold": "required waits",
@@ -19,6 +21,7 @@ PART_WORDS: dict[Part, str] = {
     "past": "gone before this plan",
     "pin": "waiting for a pinned start",
 }
+NEED_PARTS: tuple[Part, ...] = ("people", "tools")  # only in plants with needs
 AT_RISK = 0.9  # below this chance of being on time, an order's P90 end is late
 
 

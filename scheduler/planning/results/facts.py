@@ -12,6 +12,8 @@ from scheduler.plant.model import Plant
 from scheduler.plant.odds import Odds
 from scheduler.plant.prices import CapacityPrices
 from scheduler.plant.schedule import Schedule, order_ends
+from scheduler.plant.staffing import Stint, staffing
+from scheduler.plant.supply import Supply
 from scheduler.runtime.watch import Sample, StoppedBy
 
 FALLBACK = "milp-fallback"  # the `method` of a plan whose schedule is not HiGHS's, because that found none
@@ -62,6 +64,16 @@ class PlanFacts:
     @cached_property
     def ends(self) -> dict[str, int]:
         return order_ends(self.schedule)
+
+    @cached_property
+    def supply(self) -> Supply:
+        """As far as the schedule reaches."""
+        return Supply(self.plant, max([self.plant.settings.now, *(op.end for op in self.schedule)]))
+
+    @cached_property
+    def stints(self) -> list[Stint]:
+        """Who and what is used when. It follows from the plant and the schedule alone."""
+        return staffing(self.plant, self.schedule, self.supply) if self.plant.needs else []
 
     @cached_property
     def lateness(self) -> dict[str, float]:

@@ -49,7 +49,7 @@ class ResultTables:
 
     @cached_property
     def reasons(self) -> dict[str, Reason]:
-        return reasons(self.plan.plant, self.plan.schedule, self.plan.odds, self.lanes)
+        return reasons(self.plan.plant, self.plan.schedule, self.plan.odds, self.lanes, self.plan.stints)
 
     @cached_property
     def extra_columns(self) -> tuple[str, ...]:
@@ -60,15 +60,33 @@ class ResultTables:
     def schedule(self) -> Table:
         orders, unit = self.plan.plant.active_orders, self.plan.plant.clock.unit
         place = {name: index for index, name in enumerate(orders)}
+        has_needs = bool(self.plan.plant.needs)
         rows = [
             (
                 *(op.order, op.step, orders[op.order].product, op.machine),
                 *(self.instant(op.start), self.instant(op.end)),
                 *(self.changeovers.get((op.order, op.step), 0) / unit, op.status),
+                *((self.instant(op.changeover_start),) if has_needs else ()),
             )
             for op in sorted(self.plan.schedule, key=lambda op: (place[op.order], op.step))
         ]
-        return Table(("order", "step", "product", "machine", "start", "end", "changeover", "status"), rows)
+        header = ("order", "step", "product", "machine", "start", "end", "changeover", "status")
+        return Table(header + ("changeover_start",) * has_needs, rows)
+
+    @cached_property
+    def staffing(self) -> Table:
+        starts, rows = {op[:2]: op.start for op in self.plan.schedule}, []
+        for crew, amount, start, end, use in self.plan.stints:
+            parts: list[tuple[str, int, int]] = [(use.during, start, end)]
+            if use.during == "tool":  # It is held through both, and the table tells them apart.
+                begins = start if use.in_hand else min(end, max(start, starts[use.order, use.step]))
+                parts = [("changeover", start, begins), ("work", begins, end)]
+            rows += [
+                (crew, use.need, amount, use.order, use.step, use.machine, during, *map(self.instant, (first, last)))
+                for during, first, last in parts
+                if first < last
+            ]
+        return Table(("crew", "need", "amount", "order", "step", "machine", "during", "start", "end"), rows)
 
     @cached_property
     def orders(self) -> Table:
@@ -123,7 +141,13 @@ class Frames:
 
     @property
     def schedule(self) -> pd.DataFrame:
-        return self._frame(self._tables.schedule, "start", "end")
+        changeovers = ("changeover_start",) if self._tables.plan.plant.needs else ()
+        return self._frame(self._tables.schedule, "start", "end", *changeovers)
+
+    @property
+    def staffing(self) -> pd.DataFrame:
+        """Who and what is used when; empty where the plant has no needs."""
+        return self._frame(self._tables.staffing, "start", "end")
 
     @property
     def orders(self) -> pd.DataFrame:
