@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 from scheduler.plant.calendars import OpenTime, Span
 from scheduler.plant.prices import CapacityPrices
 from scheduler.report import axis
-from scheduler.report.timeline import Lane, Timeline
+from scheduler.report.lanes import Lane
+from scheduler.report.resource_load import ResourceLoad, Vector, average_price
+from scheduler.report.timeline import Timeline
 
-Vector = NDArray[np.float64]
 MOST_PERIODS = 48
 NEGLIGIBLE = 0.02  # of the highest worth; the prices are estimates, and noisy at that level
+# Of its open time. A machine that needs people or tools and works less than this lacks them, not open time.
+LEAST_MANNED = 2 / 3
 
 
 class Bottleneck(NamedTuple):
@@ -22,6 +25,7 @@ class Bottleneck(NamedTuple):
     start: float
     end: float
     busy: float  # the share of its open time in use then
+    people: bool = False
 
 
 class Capacity:
@@ -41,25 +45,36 @@ class Capacity:
         self.busy = np.array([self._busy(lane) for lane in lanes]).reshape(shape)
         prices = timeline.plan.prices
         self.worth = self._worth(prices) if prices is not None and prices.values.size else np.zeros(shape)
+        self.resources = ResourceLoad(timeline, self.edges)
 
     def bottlenecks(self) -> list[Bottleneck]:
-        """For each pool with a price, the stretch of time around its peak; the most valuable first."""
-        prices = self._timeline.plan.prices
-        row = {lane.machine: index for index, lane in enumerate(self._timeline.machines)}
+        """For each priced pool of machines, people or tools, the time around its peak; the most valuable first."""
+        prices, lanes = self._timeline.plan.prices, self._timeline.machines
+        row = {lane.machine: index for index, lane in enumerate(lanes)}
         found = []
         for pool in prices.pools if prices else ():
             rows = [row[machine] for machine in pool if machine in row]
-            opened, busy = self.open[rows].sum(axis=0), self.busy[rows].sum(axis=0)
-            value = (self.worth[rows] * self.open[rows]).sum(axis=0)
-            if not value.any():
-                continue
-            first, last = _peak(value / np.maximum(opened, 1e-9), opened > 0)
-            hours = opened[first:last].sum()
-            start, end = max(self.edges[first], self._timeline.now), self.edges[last]
-            worth, share = value[first:last].sum() / hours, busy[first:last].sum() / hours
-            found.append(Bottleneck(self._pool_name(pool), *map(float, (worth, start, end, share))))
+            peak = self.peak(self._pool_name(pool), self, rows)
+            if peak and not (peak.busy < LEAST_MANNED and any(self._has_needs(lanes[index]) for index in rows)):
+                found.append(peak)
+        for rows in self.resources.pools():
+            names = [self.resources.names[index] for index in rows]
+            if peak := self.peak(self._crews_name(names), self.resources, rows):
+                found.append(peak._replace(people=names[0] not in self._timeline.plan.plant.tool_named))
         found.sort(key=lambda bottleneck: -bottleneck.worth)
         return [bottleneck for bottleneck in found if bottleneck.worth >= NEGLIGIBLE * found[0].worth]
+
+    def peak(self, name: str, load: "Capacity | ResourceLoad", rows: list[int]) -> Bottleneck | None:
+        """The stretch of time in which these rows are worth most, if they are ever worth anything."""
+        opened, busy = load.open[rows].sum(axis=0), load.busy[rows].sum(axis=0)
+        value = (load.worth[rows] * load.open[rows]).sum(axis=0)
+        if not value.any():
+            return None
+        first, last = _peak(value / np.maximum(opened, 1e-9), opened > 0)
+        hours = opened[first:last].sum()
+        start, end = max(self.edges[first], self._timeline.now), self.edges[last]
+        worth, share = value[first:last].sum() / hours, busy[first:last].sum() / hours
+        return Bottleneck(name, float(worth), float(start), float(end), float(share))
 
     def busiest(self) -> list[tuple[str, float]]:
         """Each machine with the share of its open time that is in use, the highest first."""
@@ -67,15 +82,25 @@ class Capacity:
         names = [lane.machine for lane in self._timeline.machines]
         return sorted(zip(names, shares.tolist(), strict=True), key=lambda entry: -entry[1])
 
+    def _has_needs(self, lane: Lane) -> bool:
+        plant, jobs = self._timeline.plan.plant, (bar.operation for bar in lane.bars)
+        return bool(plant.needs) and any(
+            any(plant.demand(plant.active_orders[op.order].product, op.step, op.machine)) for op in jobs
+        )
+
     def _opened(self, time: OpenTime, instants: Vector) -> Vector:
         return _covered(self._open[time], instants)
 
     def _busy(self, lane: Lane) -> Vector:
         spans = [
-            span
+            piece
             for bar in lane.bars
-            for span in (bar.changeover_span, (bar.operation.start, bar.operation.end))
+            for span, time in (
+                (bar.changeover_span, bar.changeover_time),
+                ((bar.operation.start, bar.operation.end), bar.working_time),
+            )
             if span
+            for piece in (time.within(*span) if time else (span,))
         ]
         # Measured on a clock that stops while the machine is closed, so that a pause is not counted as use.
         in_open_time = self._opened(lane.open_time, np.array(spans, dtype=float).ravel())
@@ -89,9 +114,8 @@ class Capacity:
         for row, lane in enumerate(timeline.machines):
             if lane.machine in pool_of:
                 opened = self._opened(lane.open_time, slots)
-                paid = np.append(0, np.cumsum(prices.values[pool_of[lane.machine]] * np.diff(opened)))
                 edges = self._opened(lane.open_time, np.maximum(self.edges, timeline.now))
-                worth[row] = np.diff(np.interp(edges, opened, paid)) / np.maximum(np.diff(edges), 1e-9)
+                worth[row] = average_price(prices.values[pool_of[lane.machine]], opened, edges)
         return np.where(worth > 1e-9, worth, 0) * 3600 / timeline.clock.unit
 
     def _pool_name(self, pool: tuple[str, ...]) -> str:
@@ -99,7 +123,16 @@ class Capacity:
         group = plant.machine_named[pool[0]].group if pool[0] in plant.machine_named else None
         if group and len(pool) > 1 and set(plant.members[group]) == set(pool):
             return f"{group} (any of {len(pool)})"
-        return " or ".join(pool) if len(pool) <= 3 else f"{pool[0]} (or {len(pool) - 1} like it)"
+        return _any_of(pool)
+
+    def _crews_name(self, crews: list[str]) -> str:
+        serving = self._timeline.plan.plant.serving
+        skill = next((need for need, own in serving.items() if len(own) > 1 and set(own) == set(crews)), None)
+        return f"{skill} (any of {len(crews)})" if skill else _any_of(crews)
+
+
+def _any_of(pool: Sequence[str]) -> str:
+    return " or ".join(pool) if len(pool) <= 3 else f"{pool[0]} (or {len(pool) - 1} like it)"
 
 
 def _covered(spans: Sequence[Span] | Vector, instants: Vector) -> Vector:

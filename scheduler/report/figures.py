@@ -7,13 +7,14 @@ from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median
 
-from scheduler.plant.calendars import Span
+from scheduler.plant.calendars import OpenTime, Span
 from scheduler.report import axis, words
 from scheduler.report.drawing import HATCHED, Drawing, save_pdf, save_png
 from scheduler.report.findings import Findings
 from scheduler.report.fonts import shortened, text_width
-from scheduler.report.palette import CLOSED, INK, LATE, MUTED, OVERTIME, RULE, STOPPED, WASTED, ink_on
-from scheduler.report.timeline import STOPPED_LABEL, Bar, Lane, Timeline, closed_spans
+from scheduler.report.lanes import Band, Bar, Lane, Seat, closed_spans
+from scheduler.report.palette import CLOSED, IN_USE, INK, LATE, MUTED, OVERTIME, RULE, STOPPED, WASTED, ink_on
+from scheduler.report.timeline import STOPPED_LABEL, Timeline
 
 A4_LANDSCAPE = (842, 595)
 MARGIN, HEADER = 28, 84  # points
@@ -26,11 +27,11 @@ PIN = "pin"  # in the legend, in place of a colour
 
 def write_png(findings: Findings, path: Path) -> None:
     timeline = findings.timeline
-    rows = max(1, len(timeline.lanes))
+    rows = max(1, len(timeline.overview))
     width = min(max(_legible_width(timeline) + 140, PNG_WIDTHS[0]), PNG_WIDTHS[1])
     row_height = min(max(10, min(26, 520 / rows)), PNG_TALLEST / rows)
     drawing = Drawing(round(width), round(MARGIN * 1.5 + HEADER + rows * row_height))
-    _Chart(findings, drawing, timeline.lanes, (timeline.start, timeline.end), row_height).draw("")
+    _Chart(findings, drawing, timeline.overview, (timeline.start, timeline.end), row_height).draw("")
     save_png(drawing, path, scale=min(2, PNG_PIXELS / width))
 
 
@@ -41,20 +42,34 @@ def write_pdf(findings: Findings, path: Path) -> None:
 def pdf_pages(findings: Findings) -> Iterator[Drawing]:
     """An overview, then, if that is too dense to read, the same by period and by machines."""
     timeline = findings.timeline
-    sheets = max(1, math.ceil(len(timeline.lanes) / ROWS_PER_PAGE))
-    rows = max(1, math.ceil(len(timeline.lanes) / sheets))
+    every = timeline.lanes + timeline.resources.lanes
+    sheets = max(1, math.ceil(len(every) / ROWS_PER_PAGE))
+    rows = max(1, math.ceil(len(every) / sheets))
     periods = _periods(timeline, most=max(1, MOST_PAGES // sheets))
     whole: Span = (timeline.start, timeline.end)
-    pages = [(timeline.lanes, whole, len(timeline.lanes))]
+    pages = [(timeline.overview, whole, len(timeline.overview))]
     if len(periods) * sheets > 1:
-        blocks = [timeline.lanes[first : first + rows] for first in range(0, len(timeline.lanes), rows)]
-        pages += [(lanes, period, rows) for period in periods for lanes in blocks if _has_work(lanes, period)]
+        blocks = _blocks(every, rows)
+        pages += [
+            (lanes, period, max(rows, len(lanes))) for period in periods for lanes in blocks if _has_work(lanes, period)
+        ]
     for number, (lanes, period, slots) in enumerate(pages, 1):
         drawing = Drawing(*A4_LANDSCAPE)
         row_height = min(30, (drawing.height - 2 * MARGIN - HEADER) / max(1, slots))
         note = f"{'Overview · page' if number == 1 else 'Page'} {number} of {len(pages)}" if len(pages) > 1 else ""
         _Chart(findings, drawing, lanes, period, row_height).draw(note)
         yield drawing
+
+
+def _blocks(lanes: list[Lane], rows: int) -> list[list[Lane]]:
+    """So many lanes to a page, or a few more where a load graph would be cut."""
+    blocks: list[list[Lane]] = []
+    for lane in lanes:
+        above = blocks[-1][-1].band if blocks else None
+        if not blocks or (len(blocks[-1]) >= rows and not (above and above.low)):
+            blocks.append([])
+        blocks[-1].append(lane)
+    return blocks
 
 
 def _legible_width(timeline: Timeline) -> float:
@@ -82,7 +97,16 @@ def _periods(timeline: Timeline, most: int) -> list[Span]:
 
 
 def _has_work(lanes: list[Lane], period: Span) -> bool:
-    return any(bar.operation.end > period[0] for lane in lanes for bar in _bars_in(lane, period))
+    loads = (block for lane in lanes if lane.band for block in lane.band.used)
+    return (
+        any(bar.operation.end > period[0] for lane in lanes for bar in _bars_in(lane, period))
+        or any(_seats_in(lane, period) for lane in lanes)
+        or any(start < period[1] and end > period[0] for start, end, _ in loads)
+    )
+
+
+def _seats_in(lane: Lane, period: Span) -> list[Seat]:
+    return [seat for seat in lane.seats if seat.stint.start < period[1] and seat.stint.end > period[0]]
 
 
 def _bars_in(lane: Lane, period: Span) -> list[Bar]:
@@ -100,7 +124,7 @@ class _Chart:
     ) -> None:
         self.findings, self.timeline, self.drawing = findings, findings.timeline, drawing
         self.lanes, self.period, self.row_height = lanes, period, row_height
-        names = max((text_width(lane.label, 8) for lane in self.timeline.lanes), default=0)
+        names = max((text_width(lane.label, 8) for lane in (*self.timeline.overview, *lanes)), default=0)
         self.left, self.right = MARGIN + min(names, 130) + 8, drawing.width - MARGIN
         self.top = MARGIN + HEADER
         self.height = row_height * len(lanes)
@@ -125,7 +149,7 @@ class _Chart:
         timeline, drawing = self.timeline, self.drawing
         drawing.text(self.findings.headline, MARGIN, MARGIN + 6, 14, bold=True)
         drawing.text(note, self.right, MARGIN + 6, 8, MUTED, align="right")
-        whole = self.period == (timeline.start, timeline.end) and self.lanes is timeline.lanes
+        whole = self.period == (timeline.start, timeline.end) and self.lanes is timeline.overview
         part = words.period(timeline.clock, *self.period, year=True)
         drawing.text(self.findings.scope if whole else part[0].upper() + part[1:], MARGIN, MARGIN + 24, 8.5, MUTED)
         if self.findings.conflict:
@@ -138,7 +162,8 @@ class _Chart:
             (f"One colour per {next(iter(timeline.colourings))}; colours repeat", "")
         ]
         entries += [("Changeover", HATCHED)] * bool(self.findings.changeover_time)
-        entries += [("Closed", CLOSED)] * timeline.ever_closed
+        entries += [(timeline.closed_label, CLOSED)] * timeline.ever_closed
+        entries += [("In use", IN_USE)] * any(lane.band for lane in self.lanes)
         entries += [(STOPPED_LABEL, STOPPED)] * timeline.has_stoppages
         entries += [("Overtime", OVERTIME)] * timeline.has_overtime
         entries += [("Pinned", PIN)] * timeline.has_pins
@@ -190,6 +215,8 @@ class _Chart:
         first, free_from = 0, 0.0
         for row, lane in enumerate(self.lanes):
             middle = self.top + (row + 0.5) * self.row_height
+            if row and lane.resource and not self.lanes[row - 1].resource:
+                drawing.box(MARGIN, middle - self.row_height / 2 - 0.4, self.right - MARGIN, 0.8, MUTED, CHANGEOVERS)
             if size >= 5:
                 drawing.text(shortened(lane.label, size, self.left - MARGIN - 6), MARGIN, middle, round(size, 1))
             if row + 1 < len(self.lanes) and self.lanes[row + 1].group == lane.group:
@@ -204,6 +231,9 @@ class _Chart:
 
     def _lane(self, lane: Lane, top: float) -> None:
         drawing, (start, end) = self.drawing, self.period
+        if lane.band:
+            self._band(lane.band, top)
+            return
         for closes, opens in closed_spans(lane.open_time, start, min(end, self.timeline.horizon)):
             drawing.box(self._x(closes), top, (opens - closes) * self.scale, self.row_height, CLOSED, BACKGROUND)
         stopped = lane.stopped(start, end)
@@ -214,12 +244,39 @@ class _Chart:
             left = self._x(max([stopped[-1][0], *(bar.operation.end for bar in lane.bars[-1:])])) + 4
             if left + text_width(STOPPED_LABEL, self.label_sizes[0]) < self._x(stopped[-1][1]):
                 drawing.text(STOPPED_LABEL, left, top + self.row_height / 2, self.label_sizes[0])
+        for seat in _seats_in(lane, self.period):
+            self._seat(seat, top)
         for bar in _bars_in(lane, self.period):
-            for left, width in self._pieces(lane, bar.changeover_span) if bar.changeover_span else ():
+            for left, width in (
+                self._pieces(lane, bar.changeover_span, bar.changeover_time) if bar.changeover_span else ()
+            ):
                 drawing.box(left, top + 0.24 * self.row_height, width, 0.52 * self.row_height, HATCHED, CHANGEOVERS)
             self._job(lane, bar, top)
-            if bar.pin and (pieces := self._pieces(lane, (bar.operation.start, bar.operation.end))):
+            if bar.pin and (pieces := self._pieces(lane, (bar.operation.start, bar.operation.end), bar.working_time)):
                 self._pin(pieces[0][0], top + 0.04 * self.row_height, 0.82 * self.row_height)
+
+    def _band(self, band: Band, top: float) -> None:
+        (start, end), drawing = self.period, self.drawing
+        left = self._x(0)
+        drawing.box(left, top, self._x(self.timeline.horizon) - left, self.row_height, CLOSED, BACKGROUND)
+        for blocks, colour, layer in ((band.there, "#ffffff", EXCEPTIONS), (band.used, IN_USE, JOBS)):
+            for first, last, amount in blocks:
+                if first < end and last > start and (height := band.height(amount) * self.row_height):
+                    left = self._x(first)
+                    drawing.box(left, top + self.row_height - height, self._x(last) - left, height, colour, layer)
+
+    def _seat(self, seat: Seat, top: float) -> None:
+        stint, full = seat.stint, 0.72 * self.row_height
+        left, top, height = self._x(stint.start), top + 0.14 * self.row_height + seat.top * full, stint.amount * full
+        width = self._x(stint.end) - left
+        if stint.use.during == "changeover":
+            self.drawing.box(left, top, width, height, HATCHED, CHANGEOVERS)
+            return
+        colour = self.timeline.colour(seat)
+        gap = 0.4 if stint.amount < 1 else 0
+        self.drawing.box(left, top, max(0.3, width - min(0.7, width / 5)), max(0.3, height - gap), colour, JOBS)
+        if sizes := [size for size in self.label_sizes if size <= height + 0.01]:
+            self._label(stint.use.order, left, width, top + height / 2, colour, sizes)
 
     def _pin(self, x: float, top: float, height: float) -> None:
         head = min(5, 0.4 * height)
@@ -227,18 +284,18 @@ class _Chart:
         self.drawing.box(x - head / 2, top, head, head, INK, MARKS)
         self.drawing.box(x - 0.5, top, 1, height, INK, MARKS)
 
-    def _pieces(self, lane: Lane, span: Span) -> list[tuple[float, float]]:
+    def _pieces(self, lane: Lane, span: Span, time: OpenTime | None) -> list[tuple[float, float]]:
         """(left, width) of each part that runs in this period."""
         start, end = self.period
         return [
             (left := self._x(first), self._x(last) - left)
-            for first, last in lane.pieces(*span)
+            for first, last in lane.pieces(*span, time)
             if first < end and (last > start or first == start)
         ]
 
     def _job(self, lane: Lane, bar: Bar, top: float) -> None:
         op, drawing, colour = bar.operation, self.drawing, self.timeline.colour(bar)
-        middle, pieces = top + self.row_height / 2, self._pieces(lane, (op.start, op.end))
+        middle, pieces = top + self.row_height / 2, self._pieces(lane, (op.start, op.end), bar.working_time)
         for left, width in pieces:
             shown = max(0.3, width - min(0.7, width / 5))
             drawing.box(left, top + 0.14 * self.row_height, shown, 0.72 * self.row_height, colour, JOBS)
@@ -251,13 +308,17 @@ class _Chart:
         if whole < 6 or not self.label_sizes:
             return
         left, room = max(pieces, key=lambda piece: piece[1], default=(0, 0))
+        self._label(op.order, left, room, middle, colour, self.label_sizes)
+
+    def _label(self, order: str, left: float, room: float, middle: float, colour: str, sizes: list[float]) -> None:
+        drawing = self.drawing
         if room < 6:
             return
-        for name in (op.order, op.order.removeprefix(self.timeline.name_prefix)):
+        for name in (order, order.removeprefix(self.timeline.name_prefix)):
             width = text_width(name, 1)
-            if size := next((size for size in self.label_sizes if width * size + 1.6 <= room), None):
+            if size := next((size for size in sizes if width * size + 1.6 <= room), None):
                 drawing.text(name, left + min(2.5, (room - 0.6 - width * size) / 2), middle, size, ink_on(colour))
                 return
         if room > 45:
-            size = self.label_sizes[-1]
-            drawing.text(shortened(op.order, size, room - 3), left + 1, middle, size, ink_on(colour))
+            size = sizes[-1]
+            drawing.text(shortened(order, size, room - 3), left + 1, middle, size, ink_on(colour))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from scheduler.planning.explain.reasons import Cause
 from scheduler.planning.results.facts import PlanFacts
+from scheduler.planning.results.workload import busiest
 from scheduler.report import words
 from scheduler.report.capacity import Bottleneck, Capacity
 from scheduler.report.timeline import Timeline
@@ -17,6 +18,8 @@ CAUSE_WORDS: dict[Cause, str] = {
     "impossible": "Impossible even on an empty floor",
     "failures": "Expected failures",
     "queue": "Waiting for a machine",
+    "people": "Waiting for people",
+    "tools": "Waiting for a tool",
     "changeover": "Changeovers",
     "closed": "Closed time",
     "failed": "Failed attempts",
@@ -135,9 +138,8 @@ class Findings:
         plan, advice = self.plan, self._stoppages()
         if self.bottlenecks:
             advice.append(self._more_time(self.bottlenecks[0]))
-        elif plan.cost and (busiest := self.capacity.busiest()):
-            machine, share = busiest[0]
-            advice.append(f"The busiest machine is {machine}, in use for {words.percent(share)} of its open time.")
+        elif plan.cost:
+            advice += self._busiest()
         if lost := sum(reason.cause in BEYOND_HELP for reason in self.timeline.tables.reasons.values()):
             advice.append(
                 f"{words.counted(lost, 'late order')} would be late even on an empty floor. "
@@ -205,10 +207,23 @@ class Findings:
                 risks.append(f"Chance of {rule}: {listed}{more}.")
         return risks
 
+    def _busiest(self) -> list[str]:
+        machines, load = self.capacity.busiest()[:1], busiest(self.plan)
+        if load and all(load.share > share for _, share in machines):
+            share = words.percent(load.share)
+            return [f"No machine is as busy as {load.name}, in use for {share} of the time available."]
+        return [
+            f"The busiest machine is {machine}, in use for {words.percent(share)} of its open time."
+            for machine, share in machines
+        ]
+
     def _stoppages(self) -> list[str]:
         rows = sorted((row for row in self.plan.plant.downtime if row.end is None), key=lambda row: row.start)
+        crews = {crew.name for crew in self.plan.plant.crews}
         said = [
-            f"{row.machine or 'The whole plant'} is down from {words.when(self.clock, row.start)} until further notice"
+            f"{f'{words.number(row.amount)} of ' if row.amount else ''}"
+            f"{row.machine or 'The whole plant'} is {'away' if row.machine in crews else 'down'} "
+            f"from {words.when(self.clock, row.start)} until further notice"
             f"{f' ({row.reason})' * bool(row.reason)}."
             for row in rows[:STOPPAGES_NAMED]
         ]
@@ -218,7 +233,7 @@ class Findings:
 
     def _more_time(self, bottleneck: Bottleneck) -> str:
         return (
-            f"More time on {bottleneck.name} would help most: from "
+            f"More time {'from' if bottleneck.people else 'on'} {bottleneck.name} would help most: from "
             f"{words.period(self.clock, bottleneck.start, bottleneck.end)}, "
             f"one more hour is estimated to cut the cost by {words.number(bottleneck.worth)}."
         )

@@ -1,4 +1,4 @@
-"""The workbook's Gantt sheet: a row for each machine, and a narrow cell for each slice of time."""
+"""The workbook's Gantt sheet: a row for each machine, person and tool, and a narrow cell for each slice of time."""
 
 import math
 from bisect import bisect_left
@@ -9,9 +9,10 @@ from scheduler.planning.explain.reasons import say_span
 from scheduler.plant.calendars import Span
 from scheduler.report import axis
 from scheduler.report.findings import Findings
-from scheduler.report.palette import CLOSED, INK, MUTED, OVERTIME, RULE, STOPPED, WASTED, ink_on
+from scheduler.report.lanes import Lane, closed_spans
+from scheduler.report.palette import CLOSED, IN_USE, INK, MUTED, OVERTIME, RULE, STOPPED, WASTED, ink_on
 from scheduler.report.sheets import Book, Format, Worksheet
-from scheduler.report.timeline import STOPPED_LABEL, Lane, Timeline, closed_spans
+from scheduler.report.timeline import STOPPED_LABEL, Timeline
 
 MOST_COLUMNS, MOST_CELLS = 800, 60_000
 CELLS_PER_JOB = 3  # for a job of typical length, if the limits above allow
@@ -31,12 +32,12 @@ class Fill(NamedTuple):
 
 def write_gantt_sheet(book: Book, findings: Findings) -> None:
     timeline, sheet = findings.timeline, book.sheet("Gantt")
-    most = max(24, min(MOST_COLUMNS, MOST_CELLS // max(1, len(timeline.lanes))))
+    most = max(24, min(MOST_COLUMNS, MOST_CELLS // max(1, len(timeline.overview))))
     span = timeline.end - timeline.start
     step = axis.round_step(timeline.clock, max(span / most, min(span / 60, timeline.typical_job / CELLS_PER_JOB / 1.5)))
     edges = axis.marks(timeline.clock, timeline.start, timeline.end, step)
     middles = [(start + end) / 2 for start, end in pairwise(edges)]
-    sheet.set_column(0, 0, min(40, max((len(lane.label) for lane in timeline.lanes), default=0) * 1.1 + 3))
+    sheet.set_column(0, 0, min(40, max((len(lane.label) for lane in timeline.overview), default=0) * 1.1 + 3))
     sheet.set_column_pixels(1, len(edges) + 60, CELL_PIXELS)
     note = (
         f"One cell is {say_span(timeline.clock, step)}, so shorter jobs may not show. Operations has the exact times."
@@ -45,7 +46,7 @@ def write_gantt_sheet(book: Book, findings: Findings) -> None:
     _legend(book, sheet, findings)
     _axis(book, sheet, timeline, edges[:-1])
     looks: dict[tuple[str, bool, bool, bool], Format] = {}
-    for row, lane in enumerate(timeline.lanes, FIRST_ROW):
+    for row, lane in enumerate(timeline.overview, FIRST_ROW):
         book.write_text(sheet, row, 0, lane.label, book.format(valign="vcenter", bottom=1, bottom_color=RULE))
         sheet.set_row(row, 20)
         cells = _cells(timeline, lane, middles)
@@ -77,11 +78,20 @@ def _cells(timeline: Timeline, lane: Lane, middles: list[float]) -> list[Fill | 
     paint(closed_spans(lane.open_time, timeline.start, timeline.end), Fill(CLOSED))
     paint(lane.stopped(timeline.start, math.inf), Fill(STOPPED, STOPPED_LABEL))
     paint(lane.overtime.spans, Fill(OVERTIME))
+    if band := lane.band:
+        paint([(start, end) for start, end, amount in band.there if band.height(amount) < 0.5], Fill(CLOSED))
+        paint([(start, end) for start, end, amount in band.used if band.height(amount) >= 0.5], Fill(IN_USE))
+    for index, seat in enumerate(lane.seats):
+        use = seat.stint.use
+        fill = Fill("") if use.during == "changeover" else Fill(timeline.colour(seat), use.order, index)
+        paint([(seat.stint.start, seat.stint.end)], fill)
     for index, bar in enumerate(lane.bars):
         if bar.changeover_span:
-            paint(lane.pieces(*bar.changeover_span), Fill(""))
+            paint(lane.pieces(*bar.changeover_span, bar.changeover_time), Fill(""))
         op = bar.operation
-        paint(lane.pieces(op.start, op.end), Fill(timeline.colour(bar), op.order, index, bool(bar.pin)))
+        paint(
+            lane.pieces(op.start, op.end, bar.working_time), Fill(timeline.colour(bar), op.order, index, bool(bar.pin))
+        )
     return cells
 
 
@@ -97,7 +107,7 @@ def _label(cells: list[Fill | None], first: int, prefix: str) -> str:
 
 
 def _look(colour: str, begins: bool = False, pinned: bool = False, overtime: bool = False) -> dict[str, Any]:
-    if colour in (CLOSED, STOPPED, OVERTIME):
+    if colour in (CLOSED, STOPPED, OVERTIME, IN_USE):
         return {"bg_color": colour, "font_size": 8, "valign": "vcenter"}
     rims = IN_OVERTIME if overtime else {"top": 2, "top_color": "#ffffff", "bottom": 2, "bottom_color": "#ffffff"}
     if not colour:
@@ -109,7 +119,9 @@ def _look(colour: str, begins: bool = False, pinned: bool = False, overtime: boo
 def _legend(book: Book, sheet: Worksheet, findings: Findings) -> None:
     timeline, column = findings.timeline, 1
     entries = timeline.colouring.legend + [("Changeover", "")] * bool(findings.changeover_time)
-    entries += [("Closed", CLOSED)] * timeline.ever_closed + [("Failed attempt", WASTED)] * timeline.has_failures
+    entries += [(timeline.closed_label, CLOSED)] * timeline.ever_closed
+    entries += [("In use", IN_USE)] * any(lane.band for lane in timeline.overview)
+    entries += [("Failed attempt", WASTED)] * timeline.has_failures
     entries += [(STOPPED_LABEL, STOPPED)] * timeline.has_stoppages + [("Overtime", OVERTIME)] * timeline.has_overtime
     swatches = [(label, _look(colour)) for label, colour in entries] + [("Pinned", PINNED)] * timeline.has_pins
     for label, look in swatches:

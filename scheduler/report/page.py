@@ -16,7 +16,18 @@ from scheduler.report.search_chart import search_chart
 
 WEB = Path(__file__).parent / "web"
 STYLES = ("page.css",)
-SCRIPTS = ("dom.js", "time.js", "model.js", "gantt-paint.js", "gantt.js", "path.js", "orders.js", "load.js", "main.js")
+SCRIPTS = (
+    "dom.js",
+    "time.js",
+    "model.js",
+    "resources.js",
+    "gantt-paint.js",
+    "gantt.js",
+    "path.js",
+    "orders.js",
+    "load.js",
+    "main.js",
+)
 LATE_SHOWN, NEXT_SHOWN, ROWS_SHOWN = 5, 3, 8
 MOST_UNSCROLLED = 16  # machines
 

@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from scheduler.planning.explain.reasons import PART_WORDS
+from scheduler.planning.explain.reasons import NEED_PARTS, PART_WORDS, Part
 from scheduler.plant.calendars import DAY, Span
 from scheduler.report import axis, palette, words
 from scheduler.report.findings import CAUSE_WORDS, Findings
-from scheduler.report.timeline import STOPPED_LABEL, Timeline, closed_spans
+from scheduler.report.lanes import closed_spans
+from scheduler.report.resource_data import own_calendars, resource_data
+from scheduler.report.timeline import STOPPED_LABEL, Timeline
 
 STATUSES = ("planned", "frozen", "running", "done", "failed attempt")
 ZONE_REACH = 3660 * DAY  # how far from the plan clock changes are looked up; some orders are "due" in 2099
@@ -16,7 +18,9 @@ ZONE_REACH = 3660 * DAY  # how far from the plan clock changes are looked up; so
 
 def page_data(findings: Findings) -> dict[str, Any]:
     timeline = findings.timeline
-    calendars = list(dict.fromkeys(lane.open_time for lane in timeline.lanes))
+    has_needs = bool(timeline.plan.plant.needs)
+    times = [lane.open_time for lane in timeline.lanes] + (own_calendars(timeline) if has_needs else [])
+    calendars = list(dict.fromkeys(times))
     calendar_index = {time: index for index, time in enumerate(calendars)}
     return {
         "clock": _clock(timeline),
@@ -39,10 +43,15 @@ def page_data(findings: Findings) -> dict[str, Any]:
         "namePrefix": timeline.name_prefix,
         "prefixNote": timeline.prefix_note,
         "orders": _orders(timeline),
-        "parts": [{"label": label, "colour": palette.PART_COLOURS[part]} for part, label in PART_WORDS.items()],
+        "parts": [{"label": PART_WORDS[part], "colour": palette.PART_COLOURS[part]} for part in _parts(timeline)],
         "colours": _colours(timeline),
         "load": _load(findings),
+        **({"resources": resource_data(findings, calendar_index)} if has_needs else {}),
     }
+
+
+def _parts(timeline: Timeline) -> list[Part]:
+    return [part for part in PART_WORDS if timeline.plan.plant.needs or part not in NEED_PARTS]
 
 
 def _flat(spans: list[Span]) -> list[int]:
@@ -73,10 +82,20 @@ def _clock(timeline: Timeline) -> dict[str, Any]:
 
 
 def _downtime(timeline: Timeline) -> list[dict[str, Any]]:
+    tools = timeline.plan.plant.tool_named
     return [
         {
             "lanes": [
-                index for index, lane in enumerate(timeline.machines) if row.machine in (None, lane.machine, lane.group)
+                *(
+                    index
+                    for index, lane in enumerate(timeline.machines)
+                    if row.machine in (None, lane.machine, lane.group)
+                ),
+                *(
+                    index
+                    for index, lane in enumerate(timeline.resources.lanes, len(timeline.lanes))
+                    if row.machine == lane.resource or (row.machine is None and lane.resource not in tools)
+                ),
             ],
             "start": row.start,
             "end": row.end,
@@ -113,6 +132,7 @@ def _orders(timeline: Timeline) -> dict[str, Any]:
     plan, tables = timeline.plan, timeline.tables
     orders = list(plan.plant.active_orders.values())
     reasons = [tables.reasons.get(order.name) for order in orders]
+    parts = _parts(timeline)
     columns: dict[str, list[Any]] = {
         key: [getattr(order, key) for order in orders]
         for key in ("name", "product", "quantity", "weight", "due", "deadline")
@@ -126,7 +146,7 @@ def _orders(timeline: Timeline) -> dict[str, Any]:
         "cause": [CAUSE_WORDS[reason.cause] if reason else "" for reason in reasons],
         "why": [reason.summary if reason else "" for reason in reasons],
         "details": [reason.details if reason else "" for reason in reasons],
-        "parts": [[round(reason.parts.get(part, 0)) for part in PART_WORDS] if reason else None for reason in reasons],
+        "parts": [[round(reason.parts.get(part, 0)) for part in parts] if reason else None for reason in reasons],
         "extra": [[order.extra.get(key, "") for key in tables.extra_columns] for order in orders],
     }
     if plan.odds:

@@ -8,11 +8,14 @@ from scheduler.planning.results.facts import PlanFacts
 
 INK, MUTED, RULE, CLOSED, ACCENT = "#1b2530", "#5a6775", "#d9dee4", "#e7eaee", "#0b5f97"
 ON_TIME, RISKY, LATE, WASTED = "#9ccbea", "#f0d060", "#c9530a", "#8b95a1"
+IN_USE = "#5b9bc8"  # in the load graph of a large crew
 OVERTIME, STOPPED = "#ffdfa8", "#c3c9d1"
 CATEGORIES = ("#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#0072b2", "#f0e442", "#d55e00", "#7a8591")
 PART_COLOURS: dict[Part, str] = {
     "work": "#0072b2",
     "queue": "#e69f00",
+    "people": "#7b4fa3",
+    "tools": "#8c5a2b",
     "changeover": "#cc79a7",
     "closed": "#c5ccd4",
     "hold": "#56b4e9",

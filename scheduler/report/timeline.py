@@ -1,51 +1,22 @@
-"""What every chart draws: each machine's jobs, changeovers, overtime and closed time."""
+"""What every chart draws: each machine's jobs, changeovers, overtime and closed time, and then people and tools."""
 
 import heapq
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import takewhile
 from statistics import median
-from typing import NamedTuple
 
 from scheduler.planning.results.tables import ResultTables
-from scheduler.plant.calendars import OpenTime, Span, open_times
-from scheduler.plant.model import NO_MACHINE, Downtime, Pin, Plant
-from scheduler.plant.schedule import Operation, Visit
+from scheduler.plant.calendars import OpenTime, open_times
+from scheduler.plant.model import NO_MACHINE, Pin, Plant
+from scheduler.plant.schedule import Visit
+from scheduler.plant.supply import Supply
+from scheduler.report.lanes import NEVER, Bar, Lane, Seat, closed_spans
 from scheduler.report.palette import WASTED, colourings
+from scheduler.report.resource_lanes import ResourceLanes
 
 NO_MACHINE_LABEL = "No machine"
 STOPPED_LABEL = "Down until further notice"
 MOST_SHELVES = 12  # rows for work that needs no machine; beyond them its bars overlap
-NEVER = OpenTime([])
-
-
-class Bar(NamedTuple):
-    operation: Operation
-    changeover: int  # seconds of open time
-    changeover_span: Span | None  # straight after the machine's last job, as the floor rule counts it
-    wasted: bool
-    pin: Pin | None
-
-
-@dataclass(frozen=True)
-class Lane:
-    machine: str
-    label: str
-    group: str  # a machine in no group is its own
-    bars: list[Bar]  # in time order
-    open_time: OpenTime
-    overtime: OpenTime = NEVER  # the part of its open time that it would not have without the overtime table
-    stoppage: Downtime | None = None  # its first downtime with no end
-
-    def stopped(self, start: float, end: float) -> list[Span]:
-        """Where it is down until further notice. Overtime may break this up, if the whole plant is down."""
-        return closed_spans(self.open_time, max(start, self.stoppage.start), end) if self.stoppage else []
-
-    def pieces(self, start: float, end: float) -> list[Span]:
-        """The parts of a job in which it really runs. Reported work that lies wholly in closed time is one piece."""
-        if self.open_time.covers(start, end):
-            return [(start, end)]
-        return list(self.open_time.within(start, end)) or [(start, end)]
 
 
 class Timeline:
@@ -64,34 +35,49 @@ class Timeline:
         self.colouring = next(iter(self.colourings.values()))
         # Due dates and round marks reach past the last job, and so must the shading of closed time.
         self.horizon = self.end + (self.end - self.start) // 2
-        times = open_times(plant, self.horizon)
+        self.supply = Supply(plant, self.horizon)
+        times = self.supply.machines
         overtime, pins = _overtime(plant, times, self.horizon), plant.live_pins
         endless = sorted((row for row in plant.downtime if row.end is None), key=lambda row: row.start)
         self.groups: dict[str, list[Lane]] = defaultdict(list)
         for name, machine in plant.machine_named.items():
-            bars = [_bar(visit, times[name], pins.get(visit.operation[:2])) for visit in tables.lanes[name]]
+            bars = [self._bar(visit, pins.get(visit.operation[:2])) for visit in tables.lanes[name]]
             stoppage = next((row for row in endless if row.machine in (None, name, machine.group)), None)
             lane = Lane(name, name, machine.group or name, bars, times[name], overtime.get(name, NEVER), stoppage)
             self.groups[lane.group].append(lane)
         self.machines = [lane for group in self.groups.values() for lane in group]
-        unmanned = [Bar(op, 0, None, False, pins.get(op[:2])) for op in self.plan.schedule if op.machine == NO_MACHINE]
+        unmanned = [
+            self._bar(Visit(op, 0, 0, 0, False), pins.get(op[:2]))
+            for op in self.plan.schedule
+            if op.machine == NO_MACHINE
+        ]
         shelves = [Lane(NO_MACHINE, NO_MACHINE_LABEL, NO_MACHINE, row, times[NO_MACHINE]) for row in _shelves(unmanned)]
         self.lanes = self.machines + shelves
-        self.ever_closed = any(closed_spans(time, self.start, self.end) for time in set(times.values()))
+        self.resources = ResourceLanes(self.plan, self.supply, self.horizon)
+        self.overview = self.lanes + self.resources.overview
+        shaded = {*times.values(), *(lane.open_time for lane in self.resources.lanes)}
+        self.ever_closed = any(closed_spans(time, self.start, self.end) for time in shaded)
+        self.closed_label = "Closed, off shift or away" if plant.needs else "Closed"
         self.has_overtime = any(lane.overtime.working(self.start, self.end) for lane in self.machines)
         self.has_stoppages = any(lane.stopped(self.start, self.end) for lane in self.machines)
         self.has_pins = bool(pins)
         self.has_failures = any(bar.wasted for lane in self.machines for bar in lane.bars)
 
-    def colour(self, bar: Bar) -> str:
-        return WASTED if bar.wasted else self.colouring.of_order[bar.operation.order]
+    def colour(self, bar: Bar | Seat) -> str:
+        order = bar.operation.order if isinstance(bar, Bar) else bar.stint.use.order
+        return WASTED if bar.wasted else self.colouring.of_order[order]
 
-
-def closed_spans(time: OpenTime, start: float, end: float) -> list[Span]:
-    """Closed time from `start` to `end`. Calendars say nothing of the time before the plant's start."""
-    start = max(0, start)
-    edges = [start, *(edge for span in time.within(start, end) for edge in span), end]
-    return [(closes, opens) for closes, opens in zip(edges[::2], edges[1::2], strict=True) if closes < opens]
+    def _bar(self, visit: Visit, pin: Pin | None) -> Bar:
+        op, plant, span = visit.operation, self.plan.plant, None
+        working = changing = None
+        if plant.needs:
+            job = (plant.active_orders[op.order].product, op.step, op.machine)
+            working, changing = self.supply.working_time(*job), self.supply.changeover_time(*job)
+        if visit.changeover:
+            ready = visit.free_from if op.changeover_start is None else op.changeover_start
+            start, end = (changing or self.supply.machines[op.machine]).run(ready, visit.changeover)
+            span = (start, min(end, op.start)) if start < op.start else None
+        return Bar(op, visit.changeover, span, visit.wasted, pin, working, changing)
 
 
 def _overtime(plant: Plant, times: dict[str, OpenTime], horizon: float) -> dict[str, OpenTime]:
@@ -108,14 +94,6 @@ def _shared_prefix(names: list[str]) -> str:
     """It leaves every name two letters at least."""
     columns = zip(*(name[:-2] for name in names), strict=False) if len(names) > 1 else ()
     return "".join(letters[0] for letters in takewhile(lambda letters: len(set(letters)) == 1, columns))
-
-
-def _bar(visit: Visit, time: OpenTime, pin: Pin | None) -> Bar:
-    span = None
-    if visit.changeover:
-        start, end = time.run(visit.free_from, visit.changeover)
-        span = (start, min(end, visit.operation.start)) if start < visit.operation.start else None
-    return Bar(visit.operation, visit.changeover, span, visit.wasted, pin)
 
 
 def _shelves(bars: list[Bar]) -> list[list[Bar]]:

@@ -1,4 +1,4 @@
-"""schedule.xlsx: summary, orders, operations, a Gantt sheet, and a list for each machine."""
+"""schedule.xlsx: summary, orders, operations, a Gantt sheet, and a list for each machine and each person."""
 
 import math
 from pathlib import Path
@@ -8,9 +8,11 @@ from scheduler.report import words
 from scheduler.report.changes import ChangeFindings
 from scheduler.report.findings import Findings
 from scheduler.report.gantt_sheet import write_gantt_sheet
+from scheduler.report.lanes import Lane
 from scheduler.report.palette import LATE, MUTED, RULE
 from scheduler.report.sheets import Book, Column, Kind, Worksheet
-from scheduler.report.timeline import Lane, Timeline
+from scheduler.report.staffing_sheets import write_staffing_sheets
+from scheduler.report.timeline import Timeline
 
 MOST_LIST_SHEETS = 40  # with more groups than this, tabs are no help, and the lists share one sheet
 MOST_CONFLICTS = 200
@@ -24,6 +26,7 @@ def write_workbook(findings: Findings, path: Path) -> None:
     _orders(book, timeline)
     _operations(book, timeline)
     write_gantt_sheet(book, findings)
+    write_staffing_sheets(book, findings)
     groups = {name: lanes for name, lanes in timeline.groups.items() if any(lane.bars for lane in lanes)}
     for name, lanes in (groups if len(groups) <= MOST_LIST_SHEETS else {"Machine lists": timeline.machines}).items():
         _machine_list(book, timeline, name, lanes)
@@ -138,9 +141,11 @@ def _orders(book: Book, timeline: Timeline) -> None:
 def _operations(book: Book, timeline: Timeline) -> None:
     """The sheet that `scheduler check --schedule` reads back, so its headers are those of schedule.csv."""
     table, lateness = timeline.tables.schedule, timeline.plan.lateness
-    instant: Kind = "exact" if any(op.start % 60 or op.end % 60 for op in timeline.plan.schedule) else "instant"
+    odd = (op.start % 60 or op.end % 60 or (op.changeover_start or 0) % 60 for op in timeline.plan.schedule)
+    instant: Kind = "exact" if any(odd) else "instant"
     kinds: dict[str, Kind] = {"step": "number", "start": instant, "end": instant, "changeover": "duration"}
-    columns = [Column(name.capitalize(), kinds.get(name, "text")) for name in table.header]
+    kinds["changeover_start"] = instant
+    columns = [Column(name.capitalize().replace("_", " "), kinds.get(name, "text")) for name in table.header]
     late = {index for index, row in enumerate(table.rows) if lateness[row[0]]}
     rows = table.rows
     if pins := {key: words.pinned(timeline.clock, pin) for key, pin in timeline.plan.plant.live_pins.items()}:

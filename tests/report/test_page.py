@@ -11,12 +11,15 @@ from tests.report.plans import (
     AWKWARD,
     H,
     awkward,
+    awkward_crews,
     findings_of,
     flow_line,
     full_workshop,
+    manned_line,
     over_a_clock_change,
     plan_of,
     route,
+    staffed_shop,
     unusual_revision,
     workshop,
 )
@@ -253,3 +256,33 @@ def test_an_orders_path_has_its_release_its_pins_and_the_chance_of_missing_them(
     page.locator("#next button", has_text="C").click()
     expect(page.locator("#path")).to_contain_text("ReleaseMon 1 Mar 08:00")
     expect(page.locator("#changes")).to_contain_text("pinned to a start that has passed")
+
+
+def test_a_job_names_its_people_and_tools(show):
+    page = show(staffed_shop())
+    page.mouse.move(*point_at(page, 1, 5))
+    expect(page.locator("#tip")).to_contain_text("People2 × FittersToolsDie")
+    expect(page.locator("#tip")).to_contain_text("Changed over bySam (Setting)")
+    page.mouse.move(*point_at(page, 3, 9))
+    expect(page.locator("#tip")).to_contain_text("A, step 1")
+    page.mouse.move(*point_at(page, 3, 12))
+    expect(page.locator("#tip")).to_contain_text("DentistAway")
+
+
+def test_people_can_be_shown_alone_and_found(show):
+    page = show(staffed_shop())
+    page.select_option("#chart-rows", "resource")
+    page.fill("#chart-search", "sam")
+    assert page.evaluate("gantt.rows.map((row) => row.label)") == ["Sam", "Fitters 1", "Fitters 2", "Die"]
+
+
+def test_a_load_graph_says_how_many_are_in_use(show):
+    page = show(manned_line({"Team": 28}))
+    page.mouse.move(*point_at(page, 9, 2.5))
+    expect(page.locator("#tip")).to_contain_text("3 of 28")
+
+
+def test_the_names_of_people_stay_text(show):
+    page = show(awkward_crews())
+    page.mouse.move(*point_at(page, 9, 5.5))
+    expect(page.locator("#tip")).to_contain_text(f"{AWKWARD[1]} (Hands)")

@@ -10,12 +10,15 @@ from tests.report.plans import (
     AWKWARD,
     H,
     awkward,
+    awkward_crews,
     findings_of,
     flow_line,
     full_workshop,
+    manned_line,
     over_a_clock_change,
     plan_of,
     route,
+    staffed_shop,
     unusual_revision,
     workshop,
 )
@@ -151,3 +154,31 @@ def test_the_gantt_sheet_shows_pins_overtime_and_a_breakdown(book_of):
     assert hours([cell for cell in spare if colour(cell) == STOPPED]) == (5 * per_hour, 14 * per_hour)
     assert spare[5 * per_hour].value == "Down until further notice"
     assert {"Pinned", "Overtime"} <= {cell.value for cell in sheet[2]}
+
+
+def test_a_day_list_for_each_person(book_of):
+    book = book_of(staffed_shop())
+    assert book.sheetnames[4:10] == ["People and tools", "Load by period", "Ann", "Bob", "Sam", "Fitters"]
+    assert [(row[1].hour, row[2].hour, row[4], row[-1]) for row in list(book["Bob"].values)[1:]] == [
+        (14, 16, "A", "takes over"),
+        (20, 22, "B", "late"),
+    ]
+    assert [row[0] for row in book["Gantt"].values][4:8] == ["Lathe", "Press", "Ann", "Bob"]
+
+
+def test_load_and_price_of_each_crew_and_tool(book_of):
+    book = book_of(staffed_shop())
+    rows = {row[0]: row[1:7] for row in book["People and tools"].values}
+    assert rows["Ann"] == ("People", 1, 10, 10, 1, pytest.approx(7))
+    assert rows["Fitters"] == ("People", 3, 78, 4, pytest.approx(4 / 78), None)
+    assert sum(row[4] for row in book["Load by period"].values if row[0] == "Die") == 5
+
+
+def test_many_day_lists_share_a_sheet_with_a_page_each(book_of):
+    sheet = book_of(manned_line({f"P{index}": 1 for index in range(14)}, orders=14, machines=14))["Day lists"]
+    assert (sheet.max_row, len(sheet.row_breaks.brk)) == (1 + 14 * 14, 13)
+
+
+def test_the_names_of_people_stay_text(book_of):
+    cells = book_of(awkward_crews())["People and tools"]["A"][1:]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in AWKWARD]

@@ -53,6 +53,7 @@ class GanttPainter {
     const { context } = this;
     this.shown.forEach((row, index) => {
       const y = this.y(this.first + index);
+      if (row.band) return this.paintBand(row.band, y);
       for (const kind of ["closed", "stopped", "overtime"]) {
         context.fillStyle = this.colours[kind];
         eachSpan(row[kind], this.start, this.end, (start, end) => this.fillSpan(start, end, y, this.rowHeight));
@@ -61,6 +62,46 @@ class GanttPainter {
     });
     context.fillStyle = "#1b253012";
     for (const tick of ticks) context.fillRect(Math.round(this.x(tick.at)), 0, 1, this.y(this.rows.length));
+  }
+
+  paintBand({ used, there, low, high }, y) {
+    const { context, rowHeight } = this;
+    context.fillStyle = this.colours.closed;
+    this.fillSpan(0, there.at(-1)?.[1] ?? this.end, y, rowHeight);
+    for (const [blocks, colour] of [[there, "#fff"], [used, this.model.resources.colour]]) {
+      context.fillStyle = colour;
+      // One path, or the seams between thin blocks would show.
+      context.beginPath();
+      for (const [start, end, amount] of blocks) {
+        if (end < this.start || start > this.end || amount <= low) continue;
+        const height = Math.min(1, (amount - low) / (high - low)) * rowHeight;
+        context.rect(this.x(start), y + rowHeight - height, this.x(end) - this.x(start), height);
+      }
+      context.fill();
+    }
+  }
+
+  paintSeat({ bar, start, end, top, share, changing }, laneTop) {
+    if (end < this.start || start > this.end) return;
+    const { context } = this;
+    const [x, width] = [this.x(start), this.x(end) - this.x(start)];
+    const [y, height] = [laneTop + top * this.barHeight, share * this.barHeight];
+    const colour = this.colourOf(bar);
+    this.stress(bar);
+    context.fillStyle = changing ? this.hatch : this.colours.fills[colour];
+    context.fillRect(x, y, width > 3 ? width - 1 : Math.max(width, 1), Math.max(1, share < 1 ? height - 1 : height));
+    const from = Math.max(x, this.left);
+    const room = Math.min(x + width, this.width) - from;
+    context.fillStyle = this.colours.inks[colour];
+    if (!changing && room > 12 && height >= 9) this.paintLabel(bar, from, y + height / 2 + 0.5, room);
+  }
+
+  colourOf = (bar) => (bar.wasted ? 0 : this.colours.schemes[this.scheme].ofOrder[bar.order.index]);
+
+  /** Fades what is drawn next, unless it is chosen or found. */
+  stress(bar) {
+    const stressed = this.selected ? bar.order === this.selected : !this.matches || this.matches.has(bar);
+    this.context.globalAlpha = stressed ? 1 : 0.22;
   }
 
   paintStoppage(row, y) {
@@ -73,6 +114,7 @@ class GanttPainter {
 
   paintRow(row, y) {
     const { context } = this;
+    if (row.seats) return row.seats.forEach((seat) => this.paintSeat(seat, y));
     if (row.order) {
       context.globalAlpha = 1;
       context.fillStyle = "#aab3bd";
@@ -81,11 +123,10 @@ class GanttPainter {
     for (const bar of row.bars) {
       const changes = !this.byOrder && bar.changeoverEnd > bar.changeoverStart;
       if (bar.end < this.start || (changes ? bar.changeoverStart : bar.start) > this.end) continue;
-      const stressed = this.selected ? bar.order === this.selected : !this.matches || this.matches.has(bar);
-      context.globalAlpha = stressed ? 1 : 0.22;
+      this.stress(bar);
       if (changes) {
         context.fillStyle = this.hatch;
-        this.eachPiece(bar.lane, bar.changeoverStart, bar.changeoverEnd, (x, width) => {
+        this.eachPiece(bar.changeoverClosed, bar.changeoverStart, bar.changeoverEnd, (x, width) => {
           context.fillRect(x, y + 2, width, this.barHeight - 4);
         });
       }
@@ -96,12 +137,12 @@ class GanttPainter {
     if (row.order && row.order.due !== null) this.paintDueMark(row.order, y);
   }
 
-  /** Calls visit(x, width) for each stretch in which the machine is open. */
-  eachPiece(lane, start, end, visit) {
+  /** Calls visit(x, width) for each stretch that is not closed. */
+  eachPiece(closed, start, end, visit) {
     let from = start;
     const piece = (until) => visit(this.x(from), this.x(until) - this.x(from));
     if ((end - start) * this.scale > 3) {
-      eachSpan(lane.closed, start, end, (closes, opens) => {
+      eachSpan(closed, start, end, (closes, opens) => {
         if (closes > from) piece(closes);
         from = opens;
       });
@@ -113,10 +154,10 @@ class GanttPainter {
 
   paintBar(bar, y) {
     const { context, barHeight } = this;
-    const colour = bar.wasted ? 0 : this.colours.schemes[this.scheme].ofOrder[bar.order.index];
+    const colour = this.colourOf(bar);
     let [labelAt, room, pieces] = [0, 0, 0];
     context.fillStyle = this.colours.fills[colour];
-    this.eachPiece(bar.lane, bar.start, bar.end, (x, width) => {
+    this.eachPiece(bar.closed, bar.start, bar.end, (x, width) => {
       context.fillRect(x, y, width > 3 ? width - 1 : Math.max(width, 1), barHeight);
       const from = Math.max(x, this.left);
       const inSight = Math.min(x + width, this.width) - from;
@@ -209,8 +250,10 @@ class GanttPainter {
       context.font = font(12, visited.has(row) || (row.order && row.order === this.selected) ? 600 : 400);
       context.fillStyle = row.order?.late ? this.colours.late : this.colours.ink;
       context.fillText(shortened(context, row.label, this.left - 14), 8, y + this.rowHeight / 2 + 0.5);
-      if (row.group !== this.rows[this.first + index + 1]?.group) {
-        context.fillStyle = this.colours.rule;
+      const next = this.rows[this.first + index + 1];
+      const lastMachine = next?.resource && !row.resource;
+      if (lastMachine || row.group !== next?.group) {
+        context.fillStyle = lastMachine ? this.colours.muted : this.colours.rule;
         context.fillRect(0, y + this.rowHeight - 1, this.width, 1);
       }
     });

@@ -91,7 +91,7 @@ class Gantt {
     const { model, matches, selected } = this;
     this.byOrder = byId("chart-rows").value === "order";
     this.scheme = byId("chart-colour").value;
-    const all = this.byOrder ? model.orderRows : model.lanes;
+    const all = { machine: model.lanes, resource: model.resourceRows, order: model.orderRows }[byId("chart-rows").value];
     const wanted = (bar) => matches.has(bar) || bar.order === selected;
     this.rows = matches?.size ? all.filter((row) => row.bars.some(wanted)) : all;
     this.rowHeight = this.rows.length <= 12 ? 32 : this.rows.length <= 26 ? 26 : 18;
@@ -102,13 +102,14 @@ class Gantt {
   }
 
   legend() {
-    const { colours, bars, closed, lanes, pins, stoppedLabel } = this.model;
+    const { colours, bars, closed, lanes, pins, resources, stoppedLabel } = this.model;
     const shows = (spans) => !this.byOrder && lanes.some((lane) => lane[spans].length);
     const named = colours.schemes[this.scheme].legend.map(([label, colour]) => legendEntry(label, colour));
     return [
       ...(named.length ? named : [element("span", {}, `One colour per ${this.scheme}; colours repeat`)]),
       !this.byOrder && bars.some((bar) => bar.changeover) && legendEntry("Changeover", null, "hatched"),
-      closed.some((spans) => spans.length) && legendEntry("Closed", colours.closed),
+      closed.some((spans) => spans.length) && legendEntry(resources?.closedLabel ?? "Closed", colours.closed),
+      this.rows.some((row) => row.band) && legendEntry("In use", resources.colour),
       shows("stopped") && legendEntry(stoppedLabel, colours.stopped),
       shows("overtime") && legendEntry("Overtime", colours.overtime),
       pins.length && legendEntry("Pinned", null, "pin"),
@@ -122,7 +123,7 @@ class Gantt {
 
   search() {
     const words = searchWords(byId("chart-search").value);
-    const fits = (bar) => words.every((word) => bar.order.text.includes(word) || bar.lane.text.includes(word));
+    const fits = (bar) => words.every((word) => bar.order.text.includes(word) || bar.text.includes(word));
     this.matches = words.length ? new Set(this.model.bars.filter(fits)) : null;
     const found = [...(this.matches ?? [])];
     const orders = new Set(found.map((bar) => bar.order)).size;
@@ -184,10 +185,15 @@ class Gantt {
 
   /** The row, job and changeover under the pointer. A bar too thin to hit is caught from two pixels away. */
   under(event) {
-    const index = Math.floor((event.offsetY - AXIS_HEIGHT + this.frame.scrollTop) / this.rowHeight);
+    const place = (event.offsetY - AXIS_HEIGHT + this.frame.scrollTop) / this.rowHeight;
+    const index = Math.floor(place);
     const row = event.offsetY >= AXIS_HEIGHT ? this.rows[index] : undefined;
     if (!row || event.offsetX < this.left) return { row };
     const at = this.secondsAt(event.offsetX);
+    if (row.seats) {
+      const seat = seatAt(row, at, this.secondsAt(2) - this.secondsAt(0), place - index);
+      return { row, at, seat, [seat?.changing ? "changing" : "bar"]: seat?.bar };
+    }
     const near = (slack) => row.bars.find((bar) => bar.start - slack <= at && at <= bar.end + slack);
     const changing = !this.byOrder && row.bars.find((bar) => bar.changeoverStart <= at && at < bar.changeoverEnd);
     return { row, at, changing, bar: near(0) ?? (changing ? undefined : near(this.secondsAt(2) - this.secondsAt(0))) };
@@ -195,16 +201,20 @@ class Gantt {
 
   hover(event) {
     const { clock, downtime, lanes } = this.model;
-    const { row, at, bar, changing } = this.under(event);
+    const { row, at, bar, changing, seat } = this.under(event);
     this.canvas.style.cursor = bar ? "pointer" : "";
     if (bar) {
       const overtime = spannedTime(bar.lane.overtime, bar.start, bar.end);
       return showTip(event, `${bar.order.name}, step ${bar.step}`, [
         ["Machine", bar.lane.label],
         ["Runs", clock.period(bar.start, bar.end)],
+        ["This stint", seat && (seat.start !== bar.start || seat.end !== bar.end) && clock.period(seat.start, seat.end)],
+        ["People", servedBy(bar, "work")],
+        ["Tools", servedBy(bar, "tool")],
         ["In overtime", overtime && clock.span(overtime)],
         ["Pinned", bar.pin],
         ["Changeover before", bar.changeover && clock.span(bar.changeover)],
+        ["Changed over by", servedBy(bar, "changeover")],
         ["Status", bar.status !== "planned" && bar.status],
         ...orderFacts(this.model, bar.order),
       ]);
@@ -213,6 +223,9 @@ class Gantt {
       return showTip(event, `Changeover of ${clock.span(changing.changeover)}`, [
         ["To", `${changing.order.product}, for ${changing.order.name}`],
         ["When", clock.period(changing.changeoverStart, changing.changeoverEnd)],
+        ["Machine", seat && changing.lane.label],
+        ["People", servedBy(changing, "changeover")],
+        ["Tools", servedBy(changing, "tool")],
       ]);
     }
     // Overtime comes first, since it beats the whole plant's downtime.
@@ -220,11 +233,13 @@ class Gantt {
     if (extra % 2 === 1) return showTip(event, "Overtime", [["Open", clock.period(row.overtime[extra - 1], row.overtime[extra])]]);
     const stops = downtime.filter((down) => down.start <= at && at < (down.end ?? Infinity) && down.lanes.includes(lanes.indexOf(row)));
     const stop = stops.find((down) => down.end === null) ?? stops[0];
+    const load = row?.band && at !== undefined ? bandFacts(row.band, at) : [];
     if (stop) {
       const period = stop.end === null ? `${clock.when(stop.start)} until further notice` : clock.period(stop.start, stop.end);
-      return showTip(event, stop.reason, [["Closed", period]]);
+      return showTip(event, stop.reason, [[row.resource ? "Away" : "Closed", period], ...load]);
     }
-    if (row && at === undefined) return showTip(event, row.label, row.order ? orderFacts(this.model, row.order) : []);
+    if (load.length) return showTip(event, row.resource, [["When", clock.when(at)], ...load]);
+    if (row && at === undefined) return showTip(event, row.resource ?? row.label, row.order ? orderFacts(this.model, row.order) : []);
     hideTip();
   }
 

@@ -1,4 +1,4 @@
-// The heat map of load, or of what one more hour is worth, by machine over time.
+// The heat map of load, or of what one more hour is worth, by machine, crew and tool over time.
 
 const HEAT = { busy: [11, 95, 151], worth: [179, 71, 0] };
 const SHARE_COLUMN = 64;
@@ -6,11 +6,15 @@ const SHARE_COLUMN = 64;
 class LoadMap {
   constructor(model) {
     Object.assign(this, { model, canvas: byId("load") });
-    byId("load-block").hidden = !model.machines.length;
-    const groups = new Set(model.machines.map((lane) => lane.group)).size;
-    byId("load-rows").parentElement.hidden = groups === model.machines.length;
-    byId("load-measure").parentElement.hidden = !model.load.worth;
-    if (model.machines.length > 40) byId("load-rows").value = "group";
+    const rowsOf = (rows, { open, busy, worth }, kind) =>
+      rows.map(({ label, group }, index) => ({ label, group, kind, open: open[index], busy: busy[index], worth: worth?.[index] }));
+    const staff = model.resources?.load;
+    this.sources = [...rowsOf(model.machines, model.load, "machine"), ...(staff ? rowsOf(staff.rows, staff, "staff") : [])];
+    byId("load-block").hidden = !this.sources.length;
+    const groups = new Set(this.sources.map((source) => source.group)).size;
+    byId("load-rows").parentElement.hidden = groups === this.sources.length;
+    byId("load-measure").parentElement.hidden = !this.sources.some((source) => source.worth);
+    if (model.machines.length > 40 || staff?.rows.length > 40) byId("load-rows").value = "group";
     byId("load-rows").onchange = byId("load-measure").onchange = () => this.paint();
     this.canvas.onpointermove = (event) => this.hover(event);
     this.canvas.onpointerleave = hideTip;
@@ -20,18 +24,18 @@ class LoadMap {
 
   /** Each row's cells are {open, busy, value}: sums over its machines, with worth weighted by open time. */
   summedRows() {
-    const { load, machines } = this.model;
     const rows = new Map();
-    machines.forEach((lane, index) => {
-      const label = byId("load-rows").value === "group" ? lane.group : lane.label;
-      if (!rows.has(label)) rows.set(label, load.open[index].map(() => ({ open: 0, busy: 0, value: 0 })));
-      rows.get(label).forEach((cell, period) => {
-        cell.open += load.open[index][period];
-        cell.busy += load.busy[index][period];
-        cell.value += load.open[index][period] * (load.worth?.[index][period] ?? 0);
+    for (const { kind, open, busy, worth, ...names } of this.sources) {
+      const label = byId("load-rows").value === "group" ? names.group : names.label;
+      const key = `${kind} ${label}`; // A group of machines may be called "Tools" too.
+      if (!rows.has(key)) rows.set(key, { label, cells: open.map(() => ({ open: 0, busy: 0, value: 0 })) });
+      rows.get(key).cells.forEach((cell, period) => {
+        cell.open += open[period];
+        cell.busy += busy[period];
+        cell.value += open[period] * (worth?.[period] ?? 0);
       });
-    });
-    return [...rows].map(([label, cells]) => ({ label, cells }));
+    }
+    return [...rows.values()];
   }
 
   paint() {

@@ -52,6 +52,7 @@ function buildModel(data) {
   for (const bar of bars) {
     bar.order = orders[bar.order];
     bar.lane = lanes[bar.lane];
+    Object.assign(bar, { closed: bar.lane.closed, changeoverClosed: bar.lane.closed, text: bar.lane.text, served: [] });
     bar.status = data.statuses[bar.status];
     bar.wasted = bar.status === "failed attempt";
     bar.order.bars.push(bar);
@@ -65,12 +66,13 @@ function buildModel(data) {
   const orderRows = orders
     .map((order) => ({ label: order.name, group: "", bars: order.bars, closed: allClosed, overtime: [], stopped: [], order }))
     .sort((a, b) => a.bars[0].start - b.bars[0].start || a.order.end - b.order.end);
+  const resourceRows = resourceLanes(data, bars);
   return {
     ...data,
     clock: new Clock(data.clock),
     extraHeaders: data.orders.extraHeaders,
     hasOdds: "chance" in data.orders.columns,
-    ...{ orders, lanes, machines, bars, orderRows },
+    ...{ orders, lanes: [...lanes, ...resourceRows], machines, resourceRows, bars, orderRows },
   };
 }
 
