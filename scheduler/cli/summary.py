@@ -8,6 +8,7 @@ from scheduler.cli.changes import change_rows
 from scheduler.cli.terminal import amount, counted, percent
 from scheduler.planning.results.facts import FALLBACK
 from scheduler.planning.results.plan import Plan
+from scheduler.planning.results.workload import busiest
 from scheduler.plant.odds import Odds
 
 ORDERS_NAMED = 3
@@ -19,6 +20,8 @@ STOPS = {"interrupt": ", stopped early at your request", "stall": ", when it had
 def closing_summary(plan: Plan, folder: Path, seconds: float) -> str:
     orders, steps = counted(len(plan.ends), "order"), counted(len(plan.schedule), "step")
     rows = [*_dates(plan), ("Cost", _cost(plan))]
+    if load := busiest(plan):
+        rows.append(("Busiest", f"{load.name}, in use for {load.share:.0%} of the time available"))
     if plan.odds:
         rows += _odds(plan, plan.odds)
     if plan.lower_bound is not None and plan.gap is not None:

@@ -9,7 +9,8 @@ NEWEST_FORMAT = 2
 def format_for(plant: Plant) -> int:
     """A release that reads only the first format would drop these rules, and go on to plan without them."""
     later_rules = (
-        plant.pins
+        plant.needs
+        or plant.pins
         or plant.overtime
         or plant.settings.start_within is not None
         or any(machine.efficiency != 1 for machine in plant.machines)

@@ -13,7 +13,7 @@ PLANT = "plant"
 RUN_FILES = {
     *(SUMMARY, "schedule.csv", "dispatch.csv", "orders.csv", "convergence.csv", "changes.csv", "losses.csv"),
     *("odds.json", "prices.npz", "report.html", "schedule.xlsx", "gantt.png", "gantt.pdf"),
-    *("revision.json", "run.log"),
+    *("revision.json", "run.log", "staffing.csv"),
     *("assignment.csv", "comparison.csv", "comparison.png"),  # of the other commands that write a folder
 }
 PLANT_FILES = {f"{table.name}.csv" for table in PLANT_TABLES}

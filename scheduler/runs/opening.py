@@ -183,13 +183,16 @@ def _seconds(clock: Clock, cell: str) -> int:
 
 
 def _schedule(plant: Plant, path: Path) -> Schedule:
-    rows = _rows(path, "order", "step", "machine", "start", "end", "status")
-    if unknown := {row[-1] for row in rows} - set(get_args(Status)):
+    rows = _rows(path, "order", "step", "machine", "start", "end", "status", *["changeover_start"] * bool(plant.needs))
+    if unknown := {row[5] for row in rows} - set(get_args(Status)):
         raise ValueError(f"unknown status {min(unknown)!r}")
     seconds = partial(_seconds, plant.clock)
     return tuple(
-        Operation(_text(order), int(step), _text(machine), seconds(start), seconds(end), cast(Status, status))
-        for order, step, machine, start, end, status in rows
+        Operation(
+            *(_text(order), int(step), _text(machine), seconds(start), seconds(end), cast(Status, status)),
+            changeover_start=seconds(changeover[0]) if any(changeover) else None,
+        )
+        for order, step, machine, start, end, status, *changeover in rows
     )
 
 
@@ -220,14 +223,23 @@ def _prices(path: Path) -> CapacityPrices | None:
     if not zipfile.is_zipfile(path):  # NumPy's own message would suggest loading it as a pickle.
         raise ValueError("it is not a NumPy archive")
     with np.load(path, allow_pickle=False) as saved:
-        machines = iter(saved["machines"].tolist())
-        pools = tuple(tuple(islice(machines, size)) for size in saved["pool_sizes"].tolist())
+        pools = _sets(saved["machines"].tolist(), saved["pool_sizes"].tolist())
+        priced = "resources" in saved
+        resources = _sets(saved["resources"].tolist(), saved["resource_sizes"].tolist()) if priced else ()
+        resource_values = saved["resource_values"].astype(np.float64) if priced else np.zeros((0, 0))
         values, origin, slot = saved["values"].astype(np.float64), int(saved["origin"]), int(saved["slot"])
     if values.ndim != 2 or len(values) != len(pools):
         raise ValueError("the prices do not match the machines")
-    if slot < 0 or not np.isfinite(values).all():
+    if resource_values.ndim != 2 or len(resource_values) != len(resources):
+        raise ValueError("the prices do not match the crews and tools")
+    if slot < 0 or not (np.isfinite(values).all() and np.isfinite(resource_values).all()):
         raise ValueError("the prices are not numbers")
-    return CapacityPrices(pools, origin, slot, values) if slot else None
+    return CapacityPrices(pools, origin, slot, values, resources, resource_values) if slot else None
+
+
+def _sets(names: list[str], sizes: list[int]) -> tuple[tuple[str, ...], ...]:
+    rest = iter(names)
+    return tuple(tuple(islice(rest, size)) for size in sizes)
 
 
 def _revision(path: Path) -> Revision:

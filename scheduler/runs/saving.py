@@ -82,6 +82,8 @@ def _write_data(tables: ResultTables, folder: Path) -> None:
     write_csv(folder / "orders.csv", *tables.orders)
     write_csv(folder / "convergence.csv", *tables.convergence)
     _write_prices(folder / "prices.npz", plan.prices)
+    if plan.plant.needs:
+        write_csv(folder / "staffing.csv", *tables.staffing)
     if plan.odds:
         write_csv(folder / "losses.csv", *tables.losses)
         _write_odds(folder / "odds.json", plan.odds)
@@ -92,6 +94,11 @@ def _write_data(tables: ResultTables, folder: Path) -> None:
 
 def _write_prices(path: Path, prices: CapacityPrices | None) -> None:
     prices = prices or CapacityPrices((), 0, 0, np.zeros((0, 0)))
+    resources: dict[str, Any] = {
+        "resources": np.array([name for names in prices.resources for name in names], dtype=str),
+        "resource_sizes": np.array([len(names) for names in prices.resources], dtype=np.int64),
+        "resource_values": np.asarray(prices.resource_values, dtype=np.float64),
+    }
     np.savez_compressed(
         path,
         values=np.asarray(prices.values, dtype=np.float64),
@@ -100,6 +107,7 @@ def _write_prices(path: Path, prices: CapacityPrices | None) -> None:
         # Flat lists, because NumPy can store pools of different sizes only as a pickle.
         machines=np.array([machine for pool in prices.pools for machine in pool], dtype=str),
         pool_sizes=np.array([len(pool) for pool in prices.pools], dtype=np.int64),
+        **(resources if prices.resources else {}),
     )
 
 

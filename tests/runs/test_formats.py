@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from scheduler.plant.model import Plant, Shift
+from scheduler.plant.model import Crew, Need, Plant, Shift
 from scheduler.runs import read_run, save_run
 from scheduler.runs.formats import format_for
 from tests.plant.sketch import HOUR, down, machine, order, overtime, pin, settings, step
@@ -15,6 +15,7 @@ PLANT = Plant(orders=[order("a")], routings=[step("a", 1, "M", 2)], machines=[ma
 @pytest.mark.parametrize(
     "tables",
     [
+        {"needs": [Need(need="Ann")], "crews": [Crew(name="Ann")]},
         {"pins": [pin("a", 1, start=0)]},
         {"overtime": [overtime(1, 2)]},
         {"machines": [machine("M", efficiency=1.1)]},

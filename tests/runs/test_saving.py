@@ -106,7 +106,9 @@ def test_a_moved_run_keeps_its_prices_odds_and_history(run):
     for field in fields(Plan):
         assert field.name == "prices" or getattr(reopened, field.name) == getattr(plan, field.name)
     assert np.array_equal(reopened.prices.values, plan.prices.values)
-    assert replace(reopened.prices, values=None) == replace(plan.prices, values=None)
+    assert np.array_equal(reopened.prices.resource_values, plan.prices.resource_values)
+    arrays = {"values": None, "resource_values": None}
+    assert replace(reopened.prices, **arrays) == replace(plan.prices, **arrays)
 
 
 def test_a_path_near_a_run_is_told_the_run(run):
