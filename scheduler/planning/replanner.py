@@ -11,7 +11,8 @@ from scheduler.planning.history.pins import with_carried_pins, without_lapsed_pi
 from scheduler.planning.results.plan import Plan
 from scheduler.planning.results.revision import revision_of
 from scheduler.planning.verdict import checked
-from scheduler.plant.consistency import Inconsistency, InconsistentPlant, require_consistent
+from scheduler.plant.consistency import InconsistentPlant, require_consistent
+from scheduler.plant.inconsistency import Inconsistency
 from scheduler.plant.model import Plant
 from scheduler.plant.refusal import refuse_rescheduling
 from scheduler.runtime.options import Options

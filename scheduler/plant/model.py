@@ -168,6 +168,9 @@ class Demand(NamedTuple):
     tools: Amounts = ()  # from the start of its changeover to its end, pauses included
 
 
+NO_DEMAND = Demand()
+
+
 class Attempt(Row):
     """What really happened to one step. No end: still running."""
 
@@ -298,7 +301,7 @@ class Plant(Row):
         return dict(rows)
 
     @cached_property
-    def _demands(self) -> dict[tuple[int, ...], Demand]:
+    def _demands(self) -> dict[tuple[str, int, str], Demand]:
         return {}
 
     def needs_of(self, product: str, step: int, machine: str) -> list[Need]:
@@ -309,10 +312,11 @@ class Plant(Row):
         return [row for place in fitting for row in self._needs_by_place.get(place, ())]
 
     def demand(self, product: str, step: int, machine: str) -> Demand:
-        rows = self.needs_of(product, step, machine) if self.needs else ()
-        if (key := tuple(map(id, rows))) not in self._demands:
+        if not self.needs:
+            return NO_DEMAND
+        if (key := (product, step, machine)) not in self._demands:
             amounts: dict[str, dict[str, float]] = {name: defaultdict(float) for name in Demand._fields}
-            for row in rows:
+            for row in self.needs_of(*key):
                 amounts["tools" if row.need in self.tool_named else row.during][row.need] += row.amount
             self._demands[key] = Demand(*(tuple(sorted(own.items())) for own in amounts.values()))
         return self._demands[key]

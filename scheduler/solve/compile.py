@@ -28,6 +28,7 @@ from scheduler.solve.model.problem import (
     Records,
     Timetable,
 )
+from scheduler.solve.model.resources import ResourceTables
 from scheduler.solve.schedule.empty_floor import fill_heads_and_tails
 from scheduler.solve.schedule.right_shift import mark_yielding
 
@@ -44,8 +45,7 @@ class Compiled:
     settled: Schedule  # done or running, and so not planned
     oversized: list[tuple[str, int]]  # the steps that fit into no machine's open time
     shuts: Ints  # [machine] when it closes for good, whether or not the problem says so
-    crews: list[tuple[str, ...]]  # [crew] the crews that are alike, or the tool
-    needs: dict[str, int]  # the number of each need
+    resources: ResourceTables
 
     @cached_property
     def number(self) -> dict[tuple[str, int], int]:
@@ -92,7 +92,7 @@ class Compiled:
     def _hall_sets(self) -> tuple[tuple[str, ...], ...]:
         """The crews of each set that is priced."""
         sets = (np.flatnonzero(crews) for crews in HallSets.of(self.problem).crews)
-        return tuple(tuple(sorted(name for crew in crews for name in self.crews[crew])) for crews in sets)
+        return tuple(tuple(sorted(name for crew in crews for name in self.resources.crews[crew])) for crews in sets)
 
     def slot_prices(self, saved: CapacityPrices | None) -> SlotPrices | None:
         """The inverse of `named_prices`. A new machine starts at no price."""
@@ -152,18 +152,7 @@ def compile_plant(plant: Plant, view: View = View.PLAN) -> Compiled:
         bool(orders["early_rate"].any()),
     )
     oversized = [steps[number] for number in np.flatnonzero(np.isin(operations["options_from"], [*options.oversized]))]
-    return Compiled(
-        plant,
-        derived(problem),
-        names,
-        steps,
-        list(times),
-        state.settled,
-        oversized,
-        shuts,
-        resources.crews,
-        resources.needs,
-    )
+    return Compiled(plant, derived(problem), names, steps, list(times), state.settled, oversized, shuts, resources)
 
 
 def derived(p: Problem) -> Problem:

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Collection, Mapping
+from itertools import chain
 
 import numpy as np
 
 from scheduler.plant.model import Plant
 from scheduler.plant.schedule import Schedule
 from scheduler.plant.waits import Alone, Evaluation, Key, Wait, WaitCause
-from scheduler.solve.compile import compile_plant, compiled_once, derived
+from scheduler.solve.compile import Compiled, compile_plant, compiled_once, derived
 from scheduler.solve.model.options import View
-from scheduler.solve.model.problem import NEVER, Problem
+from scheduler.solve.model.problem import NEVER, Problem, Records
 from scheduler.solve.schedule import causes, timing
 from scheduler.solve.schedule.empty_floor import EmptyFloor
 
@@ -34,8 +35,7 @@ def evaluate(plant: Plant, schedule: Schedule) -> Evaluation:
         return Evaluation({}, {})
     waits = {}
     if timetable.option.min() >= 0:
-        found = zip(steps, causes.causes_in(p, timetable)[["cause", "driver"]].tolist(), strict=True)
-        waits = {step: Wait(_CAUSES[cause], steps[driver] if driver >= 0 else None) for step, (cause, driver) in found}
+        waits = _waits(compiled, causes.causes_in(p, timetable))
     freer, ends = p._replace(orders=p.orders.copy(), operations=p.operations.copy()), [_ends_alone(p)]
     freer.operations["first_start"] = 0
     ends.append(_ends_alone(derived(freer)))
@@ -43,6 +43,31 @@ def evaluate(plant: Plant, schedule: Schedule) -> Evaluation:
     freer.orders["release"][[name not in begun for name in compiled.orders]] = max(0, plant.settings.now)
     ends.append(_ends_alone(derived(freer)))
     return Evaluation(waits, {name: Alone(*own) for name, *own in zip(compiled.orders, *ends, strict=True)})
+
+
+def _waits(compiled: Compiled, nodes: Records) -> dict[Key, Wait]:
+    plant, steps, resources, waits = compiled.plant, compiled.steps, compiled.resources, {}
+    rows = nodes[["machine", "changeover_start", "start", "end", "cause", "driver"]].tolist()
+    demands = [
+        plant.demand(plant.active_orders[order].product, step, compiled.machines[row[0]])
+        for (order, step), row in zip(steps, rows, strict=True)
+    ]
+    freed = {
+        (resources.roster_of(need), instant): step
+        for step, demand, (_, _, start, end, *_) in zip(steps, demands, rows, strict=True)
+        for instant, needs in ((start, demand.changeover), (end, demand.work + demand.tools))
+        for need in needs
+    }
+    for step, demand, (_, begins, start, _, cause, driver) in zip(steps, demands, rows, strict=True):
+        if cause == causes.BUSY:
+            need = next(need for need in chain(*demand) if resources.needs[need[0]] == driver)
+            behind = freed.get((resources.roster_of(need), start)) or freed.get((resources.roster_of(need), begins))
+            waits[step] = Wait("need", behind if behind != step else None, need[0])
+        elif cause == causes.AWAY:
+            waits[step] = Wait("need", None, resources.last_to_come(demand.work, start))
+        else:
+            waits[step] = Wait(_CAUSES[cause], steps[driver] if driver >= 0 else None)
+    return waits
 
 
 def _ends_alone(p: Problem) -> list[float]:

@@ -17,7 +17,7 @@ from scheduler.plant.schedule import Operation, Schedule, Status
 from scheduler.plant.suggesting import Suggester
 from scheduler.plant.supply import Supply
 from scheduler.tables import limits
-from scheduler.tables.building.names import Names
+from scheduler.tables.building.spellings import Names
 from scheduler.tables.building.timeline import Timeline, as_moment, clock_change
 from scheduler.tables.files.grids import Grid
 from scheduler.tables.files.sources import load_grids, source_name

@@ -83,7 +83,7 @@ OVERLOADED = {
 def test_prices_prove_that_deadlines_overload_a_machine():
     result = plan(300, **OVERLOADED)
     assert [violation.rule for violation in result.violations] == ["deadline"]
-    assert "machines lack the time" in result.impossible[0]
+    assert "plant lacks the time" in result.impossible[0]
 
 
 def test_what_is_only_not_found_is_not_called_impossible():

@@ -5,8 +5,9 @@ import numpy as np
 from scheduler.solve.model.pools import exchangeable_machines
 from scheduler.solve.model.problem import Floats, Ints, Mask, Problem, Timetable
 from scheduler.solve.model.scales import Scales
-from scheduler.solve.schedule.decoder import DEPTH, Criteria, decode, new_decoding
+from scheduler.solve.schedule.decoder import DEPTH, decode, new_decoding
 from scheduler.solve.schedule.evaluation import Evaluator
+from scheduler.solve.schedule.placing import Criteria
 from scheduler.solve.schedule.sequences import times_in
 
 

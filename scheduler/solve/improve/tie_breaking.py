@@ -5,6 +5,7 @@ import numpy as np
 from scheduler.solve.construct.repair import Repairer
 from scheduler.solve.improve.sequence_annealing import SequenceSearch
 from scheduler.solve.model.problem import Problem, Timetable, best_of, staffed
+from scheduler.solve.schedule.in_hand import changeover_times
 
 FAINT = 1e-7  # of the typical cost: far too little to outweigh any true cost
 WORK_PER_OPERATION = 3000
@@ -34,20 +35,10 @@ def _packed(p: Problem, repairer: Repairer, timetable: Timetable, rng: np.random
         pools = repairer.pools(timetable.option)
         pools[rng.random(len(pools)) < (0.1 if attempt else 0)] = -1
         packed = repairer.repair(timetable.start.astype(float), pools)
-        tidier = packed.end.sum() < timetable.end.sum() and _changeover_time(p, packed) <= _changeover_time(
-            p, timetable
+        tidier = (
+            packed.end.sum() < timetable.end.sum()
+            and changeover_times(p, packed).sum() <= changeover_times(p, timetable).sum()
         )
         if packed.rank < timetable.rank or (packed.rank == timetable.rank and tidier):
             timetable = packed
     return timetable
-
-
-def _changeover_time(p: Problem, timetable: Timetable) -> int:
-    if len(p.changeovers) == 1:
-        return 0
-    in_turn = timetable.option[np.lexsort((timetable.end, timetable.start))]
-    options = p.options[np.concatenate([p.machines["initial"], in_turn])]
-    options = options[np.argsort(options["machine"], kind="stable")]
-    before, after = options[:-1], options[1:]
-    entries = np.where(before["product"] == after["product"], after["same"], before["source"] + after["target"])
-    return int(p.changeovers["time"][entries[before["machine"] == after["machine"]]].sum())

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.solve.compile import derived
-from scheduler.solve.model.problem import NEVER, Ints, Mask, Problem, Records, Timetable, with_arcs
+from scheduler.solve.model.problem import NEVER, Ints, Mask, Problem, Records, Timetable, staffed, with_arcs
+from scheduler.solve.schedule.in_hand import blocks_of
 
 
 class Window(NamedTuple):
@@ -68,6 +69,8 @@ def cut_window(p: Problem, whole: Timetable, before: Mask, inside: Mask, closed:
     _pin(p, whole, pegs, operations[len(numbers) :], orders[len(orders) - len(pegs) :], machines)
     rate = 0.0 if later.any() else p.makespan_rate
     part = p._replace(orders=orders, operations=operations, machines=machines, sunk_cost=0.0, makespan_rate=rate)
+    if staffed(p):
+        part = part._replace(blocks=np.append(p.blocks, blocks_of(p, whole, before | later)))
     return Window(derived(with_arcs(part, arcs)), numbers, pegs)
 
 

@@ -10,6 +10,7 @@ from scheduler.plant.refusal import Refusal
 from scheduler.solve.compile import Compiled
 from scheduler.solve.milp.horizon import Horizon, Span
 from scheduler.solve.milp.labels import labels
+from scheduler.solve.model.hall_sets import HallSets
 from scheduler.solve.model.problem import Problem, Records
 
 MOST_CONSTRAINTS = 3_000_000  # Pyomo takes over a kilobyte for each
@@ -119,6 +120,9 @@ class Facts:
     def size(self) -> int:
         """About how many constraints the model has, with a step's two variables for one shift counted as one."""
         pairs = sum(len(machine.ways) ** 2 for machine in self.machines if not machine.unlimited)
+        sets = HallSets.of(p := self.problem)
+        users = sets.asked(p)[p.options["claims"][p.operations["options_from"]]] > 0
+        pairs += 2 * int((users.sum(axis=0) ** 2).sum())
         return pairs + sum(len(machine.ways) * len(machine.spans) for machine in self.machines)
 
 

@@ -13,9 +13,10 @@ import pyomo.environ as pyo
 from scheduler.plant.refusal import Refusal
 from scheduler.solve.milp.calendars import keep_open_time
 from scheduler.solve.milp.facts import Facts
+from scheduler.solve.milp.needs import beyond_the_model, keep_needs
 from scheduler.solve.milp.sequences import one_job_at_a_time
 from scheduler.solve.milp.writing import chosen, rules
-from scheduler.solve.model.problem import NEVER
+from scheduler.solve.model.problem import NEVER, staffed
 from scheduler.solve.model.rules import Bound, Rule, rules_of
 
 WHOLE_MODEL = Bound(
@@ -23,15 +24,17 @@ WHOLE_MODEL = Bound(
     "none",
     models={
         *(Rule.CALENDARS, Rule.PAUSE_LIMITS, Rule.MIN_WAITS, Rule.MAX_WAITS, Rule.CHANGEOVERS),
-        *(Rule.DEADLINES, Rule.TIME_WINDOWS, Rule.EARLINESS),
+        *(Rule.DEADLINES, Rule.TIME_WINDOWS, Rule.EARLINESS, Rule.NEEDS),
     },
     ignores=set(),
-    stands_down=frozenset({Rule.ARCS, Rule.FAILURES}),
+    stands_down=frozenset({Rule.ARCS, Rule.FAILURES, Rule.STAFFED_HOURS}),
 )
 
 
 def build(facts: Facts, breathe: Callable[[], None] = lambda: None) -> Any:
     """`breathe` is called now and then, and may raise to end the work."""
+    if staffed(facts.problem) and (obstacle := beyond_the_model(facts.problem)):
+        raise Refusal(f"The whole MILP cannot express this plant's {obstacle}. Plan with the default method.")
     if missing := rules_of(facts.problem) - WHOLE_MODEL.models:
         names = " and ".join(sorted(rule.name.lower().replace("_", " ") for rule in missing))
         raise Refusal(f"The whole MILP cannot express this plant's {names}. Plan with the default method.")
@@ -40,6 +43,8 @@ def build(facts: Facts, breathe: Callable[[], None] = lambda: None) -> Any:
     keep_open_time(m, facts, breathe)
     _keep_steps_in_order(m, facts)
     changeovers = one_job_at_a_time(m, facts, breathe)
+    if staffed(facts.problem):
+        keep_needs(m, facts, breathe)
     routing = pyo.quicksum(way.cost * m.runs_on[way.key] for step in facts.steps for way in step.ways if way.cost)
     m.cost = pyo.Objective(
         expr=facts.problem.sunk_cost + _due_dates(m, facts) + _makespan(m, facts) + routing + changeovers

@@ -1,6 +1,7 @@
 """People and tools as arrays: what each option claims, which crews can serve that, and how many of them there are."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import combinations, groupby
@@ -75,11 +76,20 @@ class ResourceTables:
                 rows += [(-1, self.needs[tool], now, op.end, amount) for tool, amount in demand.tools]
         return np.array(rows, BLOCK)
 
+    def last_to_come(self, people: Amounts, instant: int) -> str:
+        """Of needs that can all be met at this instant, the one for which that has been so for the shortest time."""
+
+        def since(need: tuple[str, float]) -> float:
+            spans = self._supply.open_for(NO_MACHINE, (need,)).spans
+            return spans[bisect_right(spans, (instant, math.inf)) - 1][0] if spans else math.inf
+
+        return max(people, key=since)[0]
+
     def _claims(self, demand: Demand, machine: str, calendar: Callable[[OpenTime], int]) -> Iterator[Row]:
         for during, amounts in ((WORK, demand.work), (TOOL, demand.tools), (SETUP, demand.changeover)):
             time = None if during == TOOL else self._holding(machine, amounts)
-            by_roster = sorted(amounts, key=self._roster_of)
-            for own in (tuple(group) for _, group in groupby(by_roster, self._roster_of)):
+            by_roster = sorted(amounts, key=self.roster_of)
+            for own in (tuple(group) for _, group in groupby(by_roster, self.roster_of)):
                 totals: dict[int, float] = defaultdict(float)
                 for name, amount in own:
                     totals[self.needs[name]] += amount
@@ -87,7 +97,7 @@ class ResourceTables:
                 for place, (need, amount) in enumerate(totals.items()):
                     yield need, during, len(totals) - place, calendar(time) if time else -1, amount, closes
 
-    def _roster_of(self, need: tuple[str, float]) -> int:
+    def roster_of(self, need: tuple[str, float]) -> int:
         return self._roster[self.needs[need[0]]]
 
     def _holding(self, machine: str, people: Amounts) -> OpenTime:

@@ -3,13 +3,17 @@
 import numpy as np
 
 from scheduler.compiling import kernel
-from scheduler.solve.model.problem import NEVER, Ints, Mask, Problem, Records, Timetable
+from scheduler.solve.model.problem import NEVER, Ints, Mask, Problem, Records, Timetable, staffed
 from scheduler.solve.schedule.calendars import fit_forward
 from scheduler.solve.schedule.evaluation import Evaluator
+from scheduler.solve.schedule.new_profiles import new_profiles
+from scheduler.solve.schedule.profiles import CULPRIT, Profiles, clear
 from scheduler.solve.schedule.sequences import empty_sequences
-from scheduler.solve.schedule.timing import CAUSES, OLD_START, Ready, earliest, readiness
+from scheduler.solve.schedule.staffing import behind_staffed, book_node, first_changeover, timed_changeover
+from scheduler.solve.schedule.timing import CAUSES, MACHINE_BUSY, OLD_START, Ready, earliest, readiness
 
 BREAK, CHOICE = len(CAUSES), len(CAUSES) + 1  # closed time that it may not pause over; or nothing at all
+BUSY, AWAY = CHOICE + 1, CHOICE + 2  # its people or tools; with the former, the `driver` is the need
 
 
 def causes_in(p: Problem, timetable: Timetable) -> Records:
@@ -19,6 +23,9 @@ def causes_in(p: Problem, timetable: Timetable) -> Records:
     nodes = evaluator.graph.nodes
     nodes["start"][: len(p.operations)], nodes["end"][: len(p.operations)] = timetable.start, timetable.end
     _fill_causes(p, nodes)
+    if staffed(p):
+        nodes["changeover_start"][: len(p.operations)] = Evaluator(p).timed(timetable).changeover_start
+        _fill_needs(p, new_profiles(p), nodes)
     return nodes[: len(p.operations)]
 
 
@@ -39,6 +46,32 @@ def _fill_causes(p: Problem, nodes: Records) -> None:
             node.cause, node.driver = CHOICE, -1
         elif times.start > fit_forward(p, option.calendar, times.ready.at, min(1, option.work), NEVER)[0]:
             node.cause = BREAK
+
+
+@kernel
+def _fill_needs(p: Problem, r: Profiles, nodes: Records) -> None:
+    """Each operation is taken out from among all the others, and put back as early as it can be."""
+    clear(r)
+    for number in range(len(p.operations)):
+        book_node(p, r, nodes, number, 1)
+    for number in range(len(p.operations)):
+        node = nodes[number]
+        option, calendar = p.options[node.option], p.machines[node.machine].calendar
+        times = earliest(p, nodes, number, node.option, node.before, readiness(p, nodes, number, node.option))
+        if node.cause == CHOICE and option.claims:
+            book_node(p, r, nodes, number, -1)
+            seconds, r.notes[CULPRIT, 0] = timed_changeover(p, p.options[nodes[node.before].option], option), 0
+            free = first_changeover(p, nodes, number, node.option, node.before)
+            if behind_staffed(p, r, node.option, times.start, free, seconds)[1] >= node.start:
+                node.cause, node.driver = (
+                    BUSY if r.notes[CULPRIT, 0] else MACHINE_BUSY,
+                    p.claims[r.notes[CULPRIT, 0]].need,
+                )
+            book_node(p, r, nodes, number, 1)
+        elif (
+            node.cause < BREAK and fit_forward(p, calendar, times.ready.at, min(1, option.work), NEVER)[0] < node.start
+        ):
+            node.cause = AWAY
 
 
 def replayed(p: Problem, timetable: Timetable, barred: Mask, cut_off: Ints) -> Ints:

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.compiling import inline, inner, kernel
-from scheduler.solve.model.problem import Ints, Problem, Records
+from scheduler.compiling import address_of, call_at, inline, inner, kernel
+from scheduler.solve.model.problem import Ints, Problem, Records, staffed
 from scheduler.solve.schedule.costs import lateness_cost
 from scheduler.solve.schedule.new_profiles import new_profiles
 from scheduler.solve.schedule.placing import Criteria, place, place_staffed
-from scheduler.solve.schedule.profiles import Profiles, clear
+from scheduler.solve.schedule.profiles import LEAVE_AT, PLACE_AT, Profiles, clear
 from scheduler.solve.schedule.sequences import empty_sequences, first_needed, unlink, unplaced_before
-from scheduler.solve.schedule.staffing import leave_place, overstay
+from scheduler.solve.schedule.staffing import leave_place
 from scheduler.solve.schedule.timing import (
     holds,
     overrun,
+    overstay,
     overwait,
     readiness,
 )
@@ -38,14 +39,20 @@ def new_decoding(p: Problem) -> Decoding:
     pins = np.flatnonzero(p.operations["pinned"])
     pins = pins[np.argsort(p.operations["first_start"][pins], kind="stable")]
     placed_to, trail = np.zeros(len(p.orders), np.int64), np.zeros(len(p.operations) + 1, np.int64)
-    return Decoding(empty_sequences(p), placed_to, trail, pins, new_profiles(p))
+    nodes, profiles = empty_sequences(p), new_profiles(p)
+    if staffed(p):
+        profiles.notes[PLACE_AT] = address_of(
+            place_staffed, p, profiles, nodes, Criteria(0.0, 0.0, trail, trail, 0), 0, True
+        )
+        profiles.notes[LEAVE_AT] = address_of(leave_place, p, profiles, nodes, 0)
+    return Decoding(nodes, placed_to, trail, pins, profiles)
 
 
 @inline
 def _take_out(p: Problem, d: Decoding, number: int) -> None:
     """The latest to be placed."""
     if len(p.claims) > 1:
-        leave_place(p, d.profiles, d.nodes, number)
+        call_at(d.profiles.notes[LEAVE_AT, 0], (p, d.profiles, d.nodes, number))
     else:
         unlink(d.nodes, number)
 
@@ -56,7 +63,7 @@ def _take_reserved(p: Problem, nodes: Records, number: int) -> None:
     node = nodes[number]
     late = readiness(p, nodes, number, node.option).at - node.start
     node.excess = overrun(p, p.operations[number], p.options[node.option], node.start, node.end) + max(0, late)
-    node.excess += overstay(p, p.options[node.option], node.start, 0, node.end)
+    node.excess += overstay(p, p.options[node.option], node.start, node.start, node.end)
 
 
 @inline
@@ -71,7 +78,7 @@ def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: 
         if node.pinned and not reserving:
             _take_reserved(p, nodes, number)
         elif len(p.claims) > 1:
-            place_staffed(p, d.profiles, nodes, criteria, number, reserving)
+            call_at(d.profiles.notes[PLACE_AT, 0], (p, d.profiles, nodes, criteria, number, reserving))
         else:
             place(p, nodes, criteria, number, reserving)
         if reserving:

@@ -7,8 +7,7 @@ import numpy as np
 from scheduler.compiling import inline, kernel
 from scheduler.solve.model.problem import NEVER, Floats, Ints, Mask, Problem, Record
 from scheduler.solve.model.rules import Bound, Rule
-from scheduler.solve.schedule.staffing import overstay
-from scheduler.solve.schedule.timing import latest_start, ready_after, run
+from scheduler.solve.schedule.timing import latest_start, overstay, ready_after, run
 
 EMPTY_FLOOR = Bound(
     "each order alone",
@@ -133,7 +132,9 @@ def _fill_ends(p: Problem, end: Ints, stuck: Ints, cheapest: Floats) -> None:
                 start, finish = _alone(p, operation, option)
                 end[index], cheapest[number] = min(end[index], finish), min(cheapest[number], option.cost)
                 closes = min(operation.last_end, p.machines[option.machine].closes)
-                fits = fits or (start <= last_start and finish <= closes and not overstay(p, option, start, 0, finish))
+                fits = fits or (
+                    start <= last_start and finish <= closes and not overstay(p, option, start, start, finish)
+                )
                 limit = run(p, option, last_start)[1] + option.max_wait if last_start < NEVER else NEVER
                 expires = max(expires, min(limit, NEVER))
             if not fits and stuck[index] < 0:

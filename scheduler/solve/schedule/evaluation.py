@@ -8,8 +8,8 @@ from scheduler.solve.schedule.costs import earliness_cost, lateness_cost, moves_
 from scheduler.solve.schedule.graph import TOTALS, Graph, load, time_all
 from scheduler.solve.schedule.right_shift import settle
 from scheduler.solve.schedule.sequences import NODE, empty_sequences, times_in
-from scheduler.solve.schedule.staffing import overstay, timed_changeover
-from scheduler.solve.schedule.timing import change_over, changeover, order_ready, overrun, overwait
+from scheduler.solve.schedule.staffing import timed_changeover
+from scheduler.solve.schedule.timing import change_over, changeover, order_ready, overrun, overstay, overwait
 
 
 class Evaluator:
@@ -82,10 +82,9 @@ def _assess(p: Problem, nodes: Records, times: Ints) -> tuple[float, int, int]:
         node, order = nodes[number], p.orders[operation.order]
         option, earlier = p.options[node.option], p.options[nodes[node.before].option]
         between, seconds = changeover(p, earlier, option), timed_changeover(p, earlier, option)
-        excess += overstay(p, option, times[1, number] if seconds else node.start, seconds, node.end)
-        if not seconds:
-            begins = change_over(p, option, nodes[node.before].end, between.time)[0]
-            times[1, number] = begins if between.time else node.start
+        begins, changed = change_over(p, option, times[1, number] if seconds else nodes[node.before].end, between.time)
+        times[1, number] = begins if between.time else node.start
+        excess += overstay(p, option, begins if seconds else node.start, changed if seconds else node.start, node.end)
         excess += overrun(p, operation, option, node.start, node.end) + overwait(p, nodes, number, node.start)
         excess += max(0, order_ready(p, nodes, number).at - node.start)
         cost, makespan = cost + option.cost + between.cost, max(makespan, node.end)

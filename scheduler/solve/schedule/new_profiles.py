@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from scheduler.compiling import kernel
+from scheduler.compiling import address_of, kernel
 from scheduler.solve.model.problem import NEVER, NOTHING, Floats, Ints, Problem, Records, staffed
 from scheduler.solve.schedule.profiles import (
+    BOOK_AT,
+    CLASH_AT,
     EDGE,
     FIRST_NOTE,
     NEED,
@@ -12,6 +14,8 @@ from scheduler.solve.schedule.profiles import (
     STRETCH,
     STRETCHES,
     Profiles,
+    book_kernel,
+    clash_kernel,
     serve,
 )
 
@@ -54,6 +58,8 @@ def new_profiles(p: Problem) -> Profiles:
         widths = rosters["width"][fixed["roster"]]
         fixed["cells"] = size + np.cumsum(widths) - widths
         _fill(p, r, starts, scale)
+        r.notes[CLASH_AT] = address_of(clash_kernel, p, r, 0, 0, 0, 0)
+        r.notes[BOOK_AT] = address_of(book_kernel, p, r, 0, 0, 0, 0, 0)
     return r
 
 

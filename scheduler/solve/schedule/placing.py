@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.compiling import inline, inner
+from scheduler.compiling import inline, kernel
 from scheduler.solve.model.problem import NEVER, Ints, Problem, Record, Records
 from scheduler.solve.schedule.costs import earliness_cost
 from scheduler.solve.schedule.profiles import Profiles
@@ -14,7 +14,6 @@ from scheduler.solve.schedule.staffing import (
     book_changeover,
     change_over_staffed,
     first_changeover,
-    overstay,
     run_staffed,
     take_place,
     timed_changeover,
@@ -24,6 +23,7 @@ from scheduler.solve.schedule.timing import (
     TIME_WINDOW,
     Ready,
     Times,
+    change_over,
     changeover,
     earliest,
     held,
@@ -31,6 +31,7 @@ from scheduler.solve.schedule.timing import (
     latest_start,
     order_ready,
     overrun,
+    overstay,
     ready_after,
 )
 
@@ -153,8 +154,8 @@ def _first_staffed_gap(
         before = after
 
 
-@inner
-def place_staffed(p: Problem, r: Profiles, nodes: Records, criteria: Criteria, number: int, reserving: bool) -> None:
+@kernel
+def place_staffed(p: Problem, r: Profiles, nodes: Records, criteria: Criteria, number: int, reserving: bool) -> int:
     """`place` with people and tools. Nothing moves it afterwards, so an order that should not end early is also tried
     right before its due date, and its earliness is part of its cost."""
     operation, node, forced = p.operations[number], nodes[number], criteria.forced[number]
@@ -187,8 +188,11 @@ def place_staffed(p: Problem, r: Profiles, nodes: Records, criteria: Criteria, n
                     order.late_rate * max(0.0, end - order.due) + p.makespan_rate * end
                 )
             seconds = changeover(p, p.options[nodes[before].option], option).time if begins < start else 0
-            excess = overrun(p, operation, option, start, end) + overstay(p, option, begins, seconds, end)
+            excess = overrun(p, operation, option, start, end) + overstay(
+                p, option, begins, change_over(p, option, begins, seconds)[1], end
+            )
             if excess < best[0] or (excess == best[0] and score < best[1]):
                 best = (excess, score, choice, before, begins, start, end, moved_to, cost)
     node.excess, _, choice, before, node.changeover_start, node.start, node.end, moved_to, node.cost = best
     take_place(p, r, nodes, number, choice, before, moved_to)
+    return 0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.compiling import inline, inner
+from scheduler.compiling import call_at, inline, inner, kernel
 from scheduler.solve.model.problem import Ints, Problem, Record, Records, record
 from scheduler.solve.schedule.calendars import span_at
 
@@ -37,7 +37,9 @@ NEED = record(
 )
 EDGE = record(need="i4", crew="i4", flow="i4", sibling="i4")  # two cells, and the next edge in the ring of its crew
 # Each row of `notes` has two numbers. The first rows hold these; then comes one for each operation.
-STRETCHES, STAMP, CULPRIT, FIRST_NOTE = range(4)  # how many stretches there are, and how many to begin with
+STRETCHES = 0  # how many there are, and how many to begin with
+STAMP, CULPRIT = 1, 2
+CLASH_AT, BOOK_AT, PLACE_AT, LEAVE_AT, FIRST_NOTE = range(3, 8)  # the addresses of kernels
 
 
 class Profiles(NamedTuple):
@@ -200,10 +202,22 @@ def _holds(p: Problem, claim: Record, instant: int) -> bool:
     return p.spans[span_at(p, p.calendars[claim.calendar], instant)].start <= instant
 
 
-@inner
+@inline
 def clash(p: Problem, r: Profiles, first: int, kinds: int, start: int, end: int) -> int:
     """0 if an option's claims of these `kinds` (a bit for each) can be met between two instants. If not, the end of a
     shortage, before which they cannot begin; the claim is left in the notes."""
+    return call_at(r.notes[CLASH_AT, 0], (p, r, first, kinds, start, end)) if first else 0
+
+
+@inline
+def book(p: Problem, r: Profiles, first: int, kinds: int, start: int, end: int, sign: int) -> None:
+    """Take what an option claims between two instants, whether or not it is there. A `sign` of -1 gives it back."""
+    if first:
+        call_at(r.notes[BOOK_AT, 0], (p, r, first, kinds, start, end, sign))
+
+
+@kernel
+def clash_kernel(p: Problem, r: Profiles, first: int, kinds: int, start: int, end: int) -> int:
     start = max(start, p.now)
     while 1 << p.claims[first].during <= kinds:
         claim = p.claims[first]
@@ -224,9 +238,8 @@ def clash(p: Problem, r: Profiles, first: int, kinds: int, start: int, end: int)
     return 0
 
 
-@inner
-def book(p: Problem, r: Profiles, first: int, kinds: int, start: int, end: int, sign: int) -> None:
-    """Take what an option claims between two instants, whether or not it is there. A `sign` of -1 gives it back."""
+@kernel
+def book_kernel(p: Problem, r: Profiles, first: int, kinds: int, start: int, end: int, sign: int) -> int:
     start = max(start, p.now)
     while 1 << p.claims[first].during <= kinds:
         claim, units = p.claims[first], r.units[first]
@@ -247,3 +260,4 @@ def book(p: Problem, r: Profiles, first: int, kinds: int, start: int, end: int, 
                     stretch.blocked = 0
                 index = stretch.after
         first += 1
+    return 0

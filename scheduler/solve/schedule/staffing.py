@@ -1,6 +1,6 @@
 """The part of the timing kernel that is about people and tools: when they are free for a job and its changeover."""
 
-from scheduler.compiling import inline, inner
+from scheduler.compiling import inline, inner, kernel
 from scheduler.solve.model.problem import NOTHING, SETUP, TOOL, WORK, Problem, Record, Records
 from scheduler.solve.schedule.profiles import FIRST_NOTE, STRETCHES, Profiles, book, clash, mend_cuts
 from scheduler.solve.schedule.sequences import link, unlink
@@ -25,7 +25,7 @@ def timed_changeover(p: Problem, before: Record, option: Record) -> int:
     return seconds if seconds and kinds_of(p, option) & (TOOLS | SETTERS) else 0
 
 
-@inline
+@inner
 def run_staffed(p: Problem, r: Profiles, option: Record, ready: int) -> tuple[int, int]:
     """The option's earliest start and end from `ready` on, with its people and tools."""
     while True:
@@ -107,8 +107,8 @@ def take_place(p: Problem, r: Profiles, nodes: Records, number: int, choice: int
     book_node(p, r, nodes, number, 1)
 
 
-@inner
-def leave_place(p: Problem, r: Profiles, nodes: Records, number: int) -> None:
+@kernel
+def leave_place(p: Problem, r: Profiles, nodes: Records, number: int) -> int:
     """Take back the latest `take_place`."""
     after, note, changing = nodes[number].after, r.notes[FIRST_NOTE + number], len(p.changeovers) > 1
     book_node(p, r, nodes, number, -1)
@@ -119,17 +119,4 @@ def leave_place(p: Problem, r: Profiles, nodes: Records, number: int) -> None:
         nodes[after].changeover_start = note[1]
         book_changeover(p, r, nodes, after, 1)
     mend_cuts(r, note[0])
-
-
-@inline
-def overstay(p: Problem, option: Record, begins: int, seconds: int, end: int) -> int:
-    """Seconds by which a job or its changeover goes on after its people or tools are gone for good."""
-    index, excess = option.claims, 0
-    while p.claims[index].during < NOTHING:
-        claim = p.claims[index]
-        if claim.during == SETUP:
-            excess += max(0, change_over(p, option, begins, seconds)[1] - claim.closes) if seconds else 0
-        elif begins < end or claim.during == WORK:
-            excess += max(0, end - claim.closes)
-        index += 1
-    return excess
+    return 0

@@ -8,7 +8,7 @@ order's side, and `behind` for the machine's. `latest_end` is its mirror. `staff
 from typing import NamedTuple
 
 from scheduler.compiling import inline
-from scheduler.solve.model.problem import NEVER, Ints, Problem, Record, Records
+from scheduler.solve.model.problem import NEVER, NOTHING, SETUP, WORK, Ints, Problem, Record, Records
 from scheduler.solve.schedule.calendars import fit_backward, fit_forward
 
 # What an operation waits for.
@@ -200,4 +200,14 @@ def overwait(p: Problem, nodes: Records, number: int, start: int) -> int:
     while index >= 0:
         arc = p.arcs[index]
         excess, index = excess + max(0, start - nodes[arc.before].end - arc.most), arc.next_in
+    return excess
+
+
+@inline
+def overstay(p: Problem, option: Record, begins: int, changed: int, end: int) -> int:
+    """Seconds by which a job, or its changeover from `begins` to `changed`, outlasts its people or tools."""
+    index, excess = option.claims, 0
+    while p.claims[index].during < NOTHING:
+        claim, until = p.claims[index], changed if p.claims[index].during == SETUP else end
+        excess, index = excess + max(0, until - claim.closes) * (begins < until or claim.during == WORK), index + 1
     return excess

@@ -9,7 +9,9 @@ from scheduler.solve.model.problem import NEVER, Problem, Record, Records
 from scheduler.solve.model.random_numbers import scramble
 from scheduler.solve.schedule.calendars import fit_forward
 from scheduler.solve.schedule.costs import earliness_cost, lateness_cost
-from scheduler.solve.schedule.timing import behind, changeover, ready_after
+from scheduler.solve.schedule.profiles import clear
+from scheduler.solve.schedule.timing import changeover, overstay, ready_after
+from scheduler.solve.stochastic.people import short_until, take_people, times_if_taken
 from scheduler.solve.stochastic.queues import drop_least, push, set_leaf
 from scheduler.solve.stochastic.state import EMPTY, LARGEST_VALUE, NUMBER_BITS, NUMBER_MASK, Floor
 
@@ -60,7 +62,7 @@ def _happen(p: Problem, f: Floor, lines: Records, leaf: int, now: int) -> None:
 
 @inline
 def _taker(p: Problem, f: Floor, place: Record, now: int) -> int:
-    """The option of the first machine that is idle and open, or -1. Those that are closed will wake when they open."""
+    """The option of the first machine that is idle, open and staffed for it, or -1. The others will wake in time."""
     for choice in range(place.options_from, place.options_to):
         number = p.options[choice].machine
         status = f.machines[number]
@@ -68,10 +70,13 @@ def _taker(p: Problem, f: Floor, place: Record, now: int) -> int:
             if now >= status.shuts and status.shuts < f.stations[place.station].shuts:
                 continue
             opens = fit_forward(p, p.options[choice].calendar, now, 1, NEVER)[0]
+            if opens <= now and p.options[choice].claims:
+                opens = min(short_until(p, f, choice, now), LARGEST_VALUE)
             if opens <= now:
                 return choice
-            status.idle_from = opens
-            set_leaf(f.events, number, opens << NUMBER_BITS | number)
+            if not p.options[choice].claims:  # or else it may have people for other work
+                status.idle_from = opens
+            set_leaf(f.events, number, min(opens << NUMBER_BITS | number, f.events[len(f.events) // 2 + number]))
     return -1
 
 
@@ -125,7 +130,7 @@ def _attempt(p: Problem, f: Floor, lines: Records, number: int, choice: int, now
     option, order, tally = p.options[choice], p.operations[number].order, f.run[0]
     machine, status, work = p.machines[option.machine], f.machines[option.machine], option.work
     between, visit = changeover(p, p.options[status.last], option), f.visits[number]
-    visit.changeover_start, _, start, end = behind(p, option, now, status.free, between.time)
+    visit.changeover_start, changed, start, end = times_if_taken(p, status, option, now)
     if f.conditions[0].spread > 0:
         # Nobody knows at the start that a job will overrun its shift, so then even one that should not pause does.
         work = int(work * (1 + f.conditions[0].spread * (2 * _draw(f.parts[order]) - 1)) + 0.5)
@@ -133,6 +138,9 @@ def _attempt(p: Problem, f: Floor, lines: Records, number: int, choice: int, now
     visit.option, visit.start, visit.end = choice, start, end
     tally.cost, tally.attempts = tally.cost + option.cost + between.cost, tally.attempts + 1
     _note_breaches(p, f, number, choice, start, end)
+    if option.claims:
+        take_people(p, f, order, option.claims, now, changed, end)
+        tally.overrun += overstay(p, option, now, changed, end)
     if end >= LARGEST_VALUE:
         tally.stuck = order
     following, arrival = _conclude(p, f, lines, number, choice, work, end)
@@ -172,6 +180,9 @@ def _begin(p: Problem, f: Floor, lines: Records, scenario: int) -> None:
     tally.attempts, tally.stuck, tally.cells = 0, -1, 0
     for station in f.stations:
         station.waiting = 0
+    if len(p.claims) > 1:
+        clear(f.profiles)
+        tally.booked = 0
     for number in range(len(f.machines)):
         status, machine = f.machines[number], p.machines[number]
         status.free, status.last, status.hands_on, status.overran = machine.free, machine.initial, -1, False
@@ -181,6 +192,7 @@ def _begin(p: Problem, f: Floor, lines: Records, scenario: int) -> None:
         part, operation, leaf = f.parts[number], p.orders[number].resume, len(f.machines) + number
         part.random = np.uint64(scramble(np.uint64(scenario) + np.uint64(number << 40)) * 2.0**53)
         part.failures, part.expires, part.waited_too_long = 0, part.expires_first, False
+        part.holds_until = 0
         arrival, part.missed_pin, part.untried = (
             max(lines[operation].not_before, p.operations[operation].first_start),
             False,

@@ -11,7 +11,7 @@ import numpy as np
 from scheduler.plant.checker import violations
 from scheduler.solve.construct.repair import Repairer
 from scheduler.solve.model.pools import options_on
-from scheduler.solve.model.problem import NEVER, Problem, Records, Timetable
+from scheduler.solve.model.problem import NEVER, Problem, Records, Timetable, staffed
 from scheduler.solve.stochastic.lists import changed, literal_list
 from scheduler.solve.stochastic.shop import Shop
 from scheduler.solve.stochastic.simulator import Simulator
@@ -39,9 +39,13 @@ class ListFitter:
             certain.machines["closes"],
             shop.max_wait,
         )
-        self.has_rules = any(limit.min() < NEVER for limit in limits)
+        # The floor may count a changeover from before its tool was free, or go on once the people have gone for good.
+        claims = certain.claims
+        doubtful = staffed(certain) and (len(certain.changeovers) > 1 or claims["closes"].min() < NEVER)
+        self.has_rules = bool(doubtful) or any(limit.min() < NEVER for limit in limits)
         # The checker takes jobs of no length at one instant in the order of their names, and the floor by priority.
         self._ties = len(certain.changeovers) > 1 and not certain.options["work"][len(certain.machines) :].all()
+        self._checked = self._ties or doubtful
 
     def candidates(self, lines: Records, repair: bool = True) -> list[Candidate]:
         """The list as it is if its run keeps every rule, else some ways to bend it."""
@@ -81,7 +85,7 @@ class ListFitter:
         planned = visits[self._shop.planned]
         options = options_on(self._certain, self._all, self._shop.problem.options["machine"][planned["option"]])
         broken = not kept or options.min() < 0
-        broken = broken or (self._ties and bool(violations(self._shop.plant, self._shop.schedule(visits))))
+        broken = broken or (self._checked and bool(violations(self._shop.plant, self._shop.schedule(visits))))
         begins, start, end = (planned[name].copy() for name in Timetable._fields[1:4])
         return Timetable(options, begins, start, end, excess=int(broken))
 

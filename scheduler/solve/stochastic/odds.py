@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from scheduler.plant.consistency import Inconsistency, InconsistentPlant
+from scheduler.plant.consistency import InconsistentPlant
 from scheduler.plant.cost import cost_of, lateness
 from scheduler.plant.dispatch import DispatchLine, UnusableList
+from scheduler.plant.inconsistency import Inconsistency
 from scheduler.plant.model import Order, Plant
 from scheduler.plant.odds import Loss, Odds, OrderOdds
 from scheduler.plant.schedule import Schedule, order_ends

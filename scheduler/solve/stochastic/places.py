@@ -22,8 +22,11 @@ class Places:
         self._number = {name: number for number, name in enumerate(self.names)}
         self.group_of = [self._number[group] for group in groups]  # [machine]
         self._machine_of: list[int] = p.options["machine"].tolist()
-        self._rows = [(option, option + 1, machine, machine) for option, machine in enumerate(self._machine_of)]
-        self._stations: dict[tuple[int, ...], int] = {(machine,): machine for machine in range(len(groups))}
+        self._claims: list[int] = p.options["claims"].tolist()
+        self._stations: dict[tuple[tuple[int, ...], tuple[int, ...]], int] = {}  # by machines and their claims
+        self._rows = [
+            (option, option + 1, machine, self._station([option])) for option, machine in enumerate(self._machine_of)
+        ]
         self._ranges: list[tuple[int, int]] = p.operations[["options_from", "options_to"]].tolist()
         self._of_groups: dict[int, dict[int, int]] = {}  # by the first option of a step and the group's name
         self.widest = np.arange(len(p.options))  # [option] its group's place, if that is safe to use
@@ -34,7 +37,7 @@ class Places:
         self.records: Records = np.array(self._rows, PLACE)
         # Machines with changeovers differ by what they ran last.
         kinds = np.where(sequenced_machines(p), -1 - np.arange(len(groups)), p.machines["pool"]).tolist()
-        uniform = np.array([len({kinds[machine] for machine in machines}) == 1 for machines in self._stations])
+        uniform = np.array([len({kinds[machine] for machine in machines}) == 1 for machines, _ in self._stations])
         self.alike = uniform[self.records["station"]]  # [place] whether it makes no difference which machine takes it
 
     def named(self, operation: int, runs_on: str) -> int | None:
@@ -67,8 +70,8 @@ class Places:
         for machine, group in enumerate(self.group_of):
             cell_of[cell(machine)] = cell(group)
         stations, cells = np.zeros(len(self._stations), STATION), np.zeros(len(cell_of), CELL)
-        stations["cell"] = [cell(machines[0]) for machines in self._stations]
-        stations["shuts"] = [self._shuts[list(machines)].max() for machines in self._stations]
+        stations["cell"] = [0 if any(self._claims) else cell(machines[0]) for machines, _ in self._stations]
+        stations["shuts"] = [self._shuts[list(machines)].max() for machines, _ in self._stations]
         sizes = np.bincount(stations["cell"], minlength=len(cells))
         cells["woken_from"] = np.cumsum(sizes) - sizes
         begins, ends = np.array(self._ranges).T
@@ -82,10 +85,14 @@ class Places:
     def served(self) -> list[list[int]]:
         """[machine] the stations that it takes work from."""
         served: list[list[int]] = [[] for _ in self.group_of]
-        for machines, station in self._stations.items():
+        for (machines, _), station in self._stations.items():
             for machine in machines:
                 served[machine].append(station)
         return served
+
+    def _station(self, options: list[int]) -> int:
+        key = tuple(self._machine_of[one] for one in options), tuple(self._claims[one] for one in options)
+        return self._stations.setdefault(key, len(self._stations))
 
     def _add_groups(self, options: range, allowed: set[int]) -> None:
         members: dict[int, list[int]] = {}
@@ -98,7 +105,7 @@ class Places:
         for group, chosen in members.items():
             if group in own:
                 chosen = sorted({*chosen, own[group]})
-            station = self._stations.setdefault(tuple(self._machine_of[one] for one in chosen), len(self._stations))
+            station = self._station(chosen)
             self._of_groups[options.start][group] = len(self._rows)
             if len(chosen) > 1 and group not in traps:
                 self.widest[chosen] = len(self._rows)

@@ -13,8 +13,9 @@ from scheduler.plant.supply import Supply
 from scheduler.solve.compile import compile_plant
 from scheduler.solve.model.initial_state import InitialState
 from scheduler.solve.model.options import View
-from scheduler.solve.model.problem import NEVER, Ints, Records
+from scheduler.solve.model.problem import NEVER, Ints, Records, Timetable
 from scheduler.solve.model.scales import Scales
+from scheduler.solve.schedule.new_profiles import new_profiles
 from scheduler.solve.stochastic.floor_rule import recovered
 from scheduler.solve.stochastic.places import Places
 from scheduler.solve.stochastic.state import CONDITIONS, EMPTY, MACHINE_STATE, ORDER_STATE, RUN, VISIT, Floor
@@ -48,17 +49,15 @@ class Shop:
 
     def new_floor(self) -> Floor:
         """Each thread needs its own."""
-        unchanging = ("places", "serves", "max_wait", "max_pause")
+        unchanging = ("places", "serves", "max_wait", "max_pause", "profiles")
         own = {name: array.copy() for name, array in self._floor._asdict().items() if name not in unchanging}
-        return self._floor._replace(**own)
+        return self._floor._replace(**own, profiles=new_profiles(self.problem))
 
     def schedule(self, visits: Records) -> Schedule:
         """Of a run in which nothing failed."""
-        names, numbers = self.compiled.machines, self.planned
-        machines = self.problem.options["machine"][visits["option"][numbers]].tolist()
-        rows = zip(numbers.tolist(), machines, visits[["start", "end"]][numbers].tolist(), strict=True)
-        planned = [Operation(*self.compiled.steps[number], names[machine], *times) for number, machine, times in rows]
-        return tuple(sorted([*self.settled, *planned]))
+        steps = [self.compiled.steps[number] for number in self.planned.tolist()]
+        timetable = Timetable(*(visits[name][self.planned] for name in Timetable._fields[:4]))  # type: ignore[arg-type]
+        return replace(self.compiled, steps=steps, settled=self.settled).schedule(timetable)
 
     def _option(self, operation: int, machine: str) -> int:
         """A job may be running where it cannot fit. Another machine's option is then the best guess."""
@@ -98,7 +97,9 @@ class Shop:
                 machine["free"], machine["initial"] = end, option
         begun, decided = cost_of(self.plant, self.settled), cost_of(self.plant, self.compiled.settled)
         sunk_cost = p.sunk_cost + begun.routing + begun.changeovers - decided.routing - decided.changeovers
-        self.compiled = replace(self.compiled, problem=p._replace(sunk_cost=sunk_cost))
+        self.compiled = replace(
+            self.compiled, problem=p._replace(sunk_cost=sunk_cost, blocks=self.compiled.resources.blocks(self.settled))
+        )
 
     def _hold_times(self) -> Ints:
         """[max_wait or the limit on pauses that follows from it, option]"""
@@ -143,4 +144,5 @@ class Shop:
             lost=np.zeros((len(p.options), 2)),
             run=np.zeros(1, RUN),
             conditions=np.zeros(1, CONDITIONS),
+            profiles=new_profiles(p),
         )

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from scheduler.solve.model.problem import Floats, Ints, Records, record
+from scheduler.solve.schedule.profiles import Profiles
 
 # A key packs a value above a number, so that one comparison sorts by the value and settles ties by the number.
 NUMBER_BITS = 21
@@ -14,9 +15,9 @@ EMPTY = (1 << 63) - 1
 LINE = record(rank="i8", not_before="i8", place="i8")
 # What `runs_on` means for one step: those of a range of options whose machine has this name or is in this group.
 PLACE = record(options_from="i4", options_to="i4", name="i4", station="i4")
-# The queue of all operations that the same machines may take. `shuts` is the latest of theirs.
+# The queue of all operations that the same machines may take with the same needs. `shuts` is the latest of theirs.
 STATION = record(cell="i4", queue_from="i8", waiting="i4", woken="?", shuts="i8")
-# Stations that share machines, and so must take turns by priority.
+# Stations that share machines or people, and so must take turns by priority.
 CELL = record(woken_from="i4", woken="i4")
 MACHINE_STATE = record(  # a machine
     group="i4",  # names are numbered like the machines, and the groups' names after them
@@ -44,6 +45,9 @@ ORDER_STATE = record(  # an order
     untried="i4",  # its first operation that has had no attempt
     waited_too_long="?",
     missed_pin="?",
+    claims="i4",  # of its latest attempt, which holds its setters until `changed` and all else until `holds_until`
+    changed="i8",
+    holds_until="i8",
 )
 VISIT = record(
     option="i8", arrival="i8", changeover_start="i8", start="i8", end="i8"
@@ -54,6 +58,7 @@ RUN = record(
     overrun="f8",  # and past a deadline, a pinned start or a machine's `until`
     attempts="i8",
     stuck="i8",  # an order on which the run was given up, or -1
+    booked="i8",  # attempts in the profiles
     cells="i8",  # how many are woken
 )
 CONDITIONS = record(
@@ -80,3 +85,4 @@ class Floor(NamedTuple):
     lost: Floats  # [option, scrapped or reworked] seconds, added up over the runs
     run: Records  # one element
     conditions: Records  # one element
+    profiles: Profiles

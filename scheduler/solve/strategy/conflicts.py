@@ -9,7 +9,7 @@ from scheduler.solve.model.problem import NEVER
 from scheduler.solve.relax.machine_bounds import Bottleneck, latest_ends, overloaded
 from scheduler.solve.schedule.empty_floor import EmptyFloor
 
-TOGETHER = "Each order alone could keep the rules, but the machines lack the time for all of them together."
+TOGETHER = "Each order alone could keep the rules, but the plant lacks the time for all of them together."
 MOST_NAMED = 8
 
 
@@ -36,6 +36,8 @@ def _stuck(compiled: Compiled, number: int) -> str:
         return f"{pinned}, which its machines or the hold time of an earlier step do not allow."
     if operation["last_start"] < NEVER or _limited_before(compiled, number):
         return f"Order {name} cannot start step {step} within the hold time of the step before it."
+    if p.options["claims"][operation["options_from"] : operation["options_to"]].any():
+        return f"Order {name} cannot finish step {step} before its machines, people or tools are gone for good."
     return f"Order {name} cannot finish step {step} before every machine that may run it has closed for good."
 
 
@@ -72,13 +74,15 @@ def _overload(compiled: Compiled, bottleneck: Bottleneck) -> str:
     p, clock, numbers = compiled.problem, compiled.plant.clock, bottleneck.operations
     operations = p.operations[numbers]
     orders = _listed(list(dict.fromkeys(compiled.steps[number][0] for number in numbers.tolist())))
-    machines = _listed([compiled.machines[machine] for machine in bottleneck.machines.tolist()])
+    crews = [name for crew in bottleneck.crews for name in compiled.resources.crews[crew]]
+    machines = _listed(crews or [compiled.machines[machine] for machine in bottleneck.machines.tolist()])
     limits = (
         "pins" if operations["pinned"].all() else "pins and deadlines" if p.operations["pinned"].any() else "deadlines"
     )
     begin, end = (clock.say_instant(int(time)) for time in (operations["head"].min(), latest_ends(p)[numbers].max()))
     work = clock.say_duration(int(operations["quickest"].sum()))
-    return f"The {limits} of orders {orders} clash: they need {work} on {machines} between {begin} and {end}."
+    where = f"with {machines}" if crews else f"on {machines}"
+    return f"The {limits} of orders {orders} clash: they need {work} {where} between {begin} and {end}."
 
 
 def _listed(names: list[str]) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from scheduler.pacing.budget import Budget
-from scheduler.plant.model import Order, Plant, Routing
+from scheduler.plant.model import Crew, Need, Order, Plant, Routing
 from scheduler.solve.compile import compile_plant
 from scheduler.solve.construct.repair import Repairer
 from scheduler.solve.construct.rule_tuning import RuleSettings, RuleTuning
 from scheduler.solve.improve.list_search import ListSearch
 from scheduler.solve.improve.sequence_annealing import SequenceSearch
-from scheduler.solve.model.problem import Problem, Timetable
+from scheduler.solve.model.problem import BLOCK, Problem, Timetable
 from scheduler.solve.model.random_numbers import random_state
 from scheduler.solve.model.scales import Scales
 from scheduler.solve.relax.augmented.slot_model import make_slot_model
@@ -22,15 +22,20 @@ from scheduler.solve.relax.jobs.decomposition import JobDecomposition
 from scheduler.solve.relax.jobs.grid import make_grid
 from scheduler.solve.relax.units.precompile import precompile as _units
 from scheduler.solve.schedule.causes import causes_in, replayed
+from scheduler.solve.schedule.decoder import new_decoding
 from scheduler.solve.schedule.empty_floor import EmptyFloor
 from scheduler.solve.stochastic.precompile import precompile as _floor
 from scheduler.solve.strategy.search import first_incumbent
 
 
-def _problem() -> Problem:
+def _plant() -> Plant:
     orders = tuple(Order(name=name, product="part", due=600, earliness_weight=1) for name in "AB")
     routings = tuple(Routing(product="part", step=step, machine="M", duration=60) for step in (1, 2))
-    return compile_plant(Plant(orders=orders, routings=routings)).problem
+    return Plant(orders=orders, routings=routings)
+
+
+def _problem() -> Problem:
+    return compile_plant(_plant()).problem
 
 
 def _timetables() -> None:
@@ -49,6 +54,14 @@ def _lists() -> None:
     replayed(p, given, times < 0, times)
 
 
+def _people() -> None:
+    plant = _plant().replace(crews=(Crew(name="setter"),), needs=(Need(need="setter"),))
+    p, times = compile_plant(plant).problem, np.arange(4)
+    p = p._replace(blocks=np.append(p.blocks, np.array([(-1, 0, 0, 1, 1)], BLOCK)))
+    new_decoding(p)
+    causes_in(p, Timetable(p.operations["options_from"].astype(np.int64), times, times, times))
+
+
 def _prices() -> None:
     p = _problem()
     jobs = JobDecomposition(p, make_grid(p, 600), np.inf, EmptyFloor.of(p).makespan)
@@ -62,4 +75,4 @@ def _prices() -> None:
 
 
 # Two shares that take about equally long, for two processes.
-COMPILE_SHARES: tuple[tuple[Callable[[], None], ...], ...] = ((_timetables, _lists), (_prices, _units, _floor))
+COMPILE_SHARES: tuple[tuple[Callable[[], None], ...], ...] = ((_timetables, _lists), (_prices, _units, _floor, _people))

@@ -16,11 +16,12 @@ MOST_TRIPLES = 100_000_000  # of products, in a stage; units that would take mor
 VISIT = record(
     row="i4",  # of the demands
     option="i4",
-    product="i4",  # these seven as in its option, so that the timing kernel can read them
+    product="i4",  # these eight as in its option, so that the timing kernel can read them
     source="i4",
     target="i4",
     same="i4",
     calendar="i4",
+    changeover_calendar="i4",
     work="i8",
     max_pause="i8",
     head="i8",
@@ -78,7 +79,17 @@ def make_stage(p: Problem, demands: Demands) -> tuple[Stage, Floats]:
 
 
 def _copy_options(p: Problem, visits: Records) -> None:
-    for field in ("product", "source", "target", "same", "calendar", "work", "max_pause", "cost"):
+    for field in (
+        "product",
+        "source",
+        "target",
+        "same",
+        "calendar",
+        "changeover_calendar",
+        "work",
+        "max_pause",
+        "cost",
+    ):
         visits[field] = p.options[field][visits["option"]]
 
 
