@@ -10,7 +10,17 @@ from scheduler import api
 
 DOCS = Path(__file__).parents[1] / "docs"
 MANUAL = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("python.md", "own-model.md"))
-FOR_THE_REPORTS = {"schedule", "dispatch", "convergence", "prices", "odds", "ends", "lateness"}  # of a Plan, in seconds
+FOR_THE_REPORTS = {
+    "stints",
+    "supply",
+    "schedule",
+    "dispatch",
+    "convergence",
+    "prices",
+    "odds",
+    "ends",
+    "lateness",
+}  # of a Plan, in seconds
 
 # On the one saw, A first makes B 1 h late, which costs 2. B first makes A 3 h late, which costs 3.
 FLAT = "order,step,machine,duration,due,weight\nA,1,Saw,2,2,1\nB,1,Saw,3,4,2\n"

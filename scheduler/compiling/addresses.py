@@ -13,7 +13,7 @@ from numba.extending import intrinsic
 
 
 def address_of(kernel: Callable[..., int], *examples: Any) -> int:
-    """Of a kernel that returns a whole number and raises nothing, for arguments of the same types as these."""
+    """Of a kernel that returns a whole number, for arguments of the same types as these."""
     signature = tuple(map(numba.typeof, examples))
     kernel.compile(signature)  # type: ignore[attr-defined]
     compiled = kernel.overloads[signature]  # type: ignore[attr-defined]
@@ -28,7 +28,10 @@ def _call_at(_: Any, address: Any, arguments: Any) -> Any:
         given = zip(cgutils.unpack_tuple(builder, values[1]), arguments, wanted, strict=True)
         function = builder.inttoptr(values[0], context.call_conv.get_function_type(types.int64, wanted).as_pointer())
         passed = [context.cast(builder, *each) for each in given]
-        return context.call_conv.call_function(builder, function, types.int64, wanted, passed)[1]
+        status, result = context.call_conv.call_function(builder, function, types.int64, wanted, passed)
+        with cgutils.if_unlikely(builder, status.is_error):
+            context.call_conv.return_status_propagate(builder, status)
+        return result
 
     return types.int64(address, arguments), generate
 

@@ -2,11 +2,11 @@ import pytest
 
 from benchmarks.generate import Recipe, job_shop
 from scheduler.planning.planner import plan
-from scheduler.plant.model import Machine, Plant, Shift
+from scheduler.plant.model import Crew, Machine, Need, Plant, Shift
 from scheduler.plant.refusal import Refusal
 from scheduler.runtime.options import Options
 from scheduler.runtime.watch import Watch
-from tests.oracles import FEATURES, grid_is_exact, optimum, tiny_plant
+from tests.oracles import FEATURES, PLAIN, STAFFED, grid_is_exact, optimum, tiny_plant
 from tests.oracles.tiny import MONDAY
 from tests.plant.sketch import HOUR, changeover, down, order, settings, step
 
@@ -17,7 +17,31 @@ def whole(plant, watch=None, **options):
 
 @pytest.mark.parametrize(("seed", "feature"), list(enumerate([*FEATURES, *["changeovers", "calendars"] * 6])))
 def test_the_milp_and_exhaustive_search_agree(seed, feature):
-    plant = tiny_plant(seed, **{feature: True})
+    assert_same_optimum(tiny_plant(seed, **{feature: True} | dict.fromkeys(STAFFED, False)))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_and_with_people_skills_shares_and_tools(seed):
+    needs = {"crews": True, "skills": seed % 2 == 0, "shares": seed % 3 == 0, "tools": seed % 4 == 0}
+    assert_same_optimum(tiny_plant(seed, **PLAIN | needs | {"max_wait": seed % 5 == 0, "earliness": seed % 7 == 0}))
+
+
+@pytest.mark.parametrize(
+    ("tables", "named"),
+    [
+        ({"needs": [Need(need="Ann", during="changeover")], "changeovers": [changeover("*", "*", 1)]}, "changeovers"),
+        ({"downtime": [down("Ann", 1, 2)]}, "shifts or absences"),
+        ({"downtime": [down("M", 1, 2)]}, "people at machines that close"),
+    ],
+)
+def test_people_that_the_model_cannot_hold_are_refused_by_name(tables, named):
+    routings = [step(name, 1, "M", 2) for name in "AB"]
+    plant = Plant(orders=map(order, "AB"), routings=routings, crews=[Crew(name="Ann")], needs=[Need(need="Ann")])
+    with pytest.raises(Refusal, match=f"cannot express this plant's {named}"):
+        whole(plant.replace(**tables))
+
+
+def assert_same_optimum(plant):
     best, result = optimum(plant), whole(plant)
     if best is None and (grid_is_exact(plant) or result.violations):
         assert (result.status, bool(result.impossible)) == ("infeasible", True)

@@ -16,10 +16,11 @@ MOST_PACKINGS, PACKED_OPERATIONS = 25, 8000  # in one pass
 
 def break_ties(p: Problem, timetable: Timetable) -> Timetable:
     """Never ranks worse than it did."""
-    search, repairer, rng = SequenceSearch(p, 0), Repairer(p), np.random.default_rng(0)
+    repairer, rng = Repairer(p), np.random.default_rng(0)
     if staffed(p):
         repairer.let_stay((timetable.start >= p.operations["old_start"]) & (p.move_cost > 0))
         return _packed(p, repairer, timetable, rng)
+    search = SequenceSearch(p, 0)
     totals, unit = search.totals, repairer.scales.cost / repairer.scales.work
     totals["penalty"], totals["pull"], totals["waste_rate"] = 1e5 * unit, FAINT * unit, 10 * FAINT * unit
     for _ in range(PASSES if len(p.operations) <= PACKED_OPERATIONS else 1):

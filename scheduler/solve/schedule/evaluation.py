@@ -1,11 +1,15 @@
-"""Times and costs for given sequences: the graph driver as Python sees it."""
+"""Times and costs for given sequences: the graph driver as Python sees it, and its stand-in where there are people."""
+
+from functools import cached_property
 
 import numpy as np
 
 from scheduler.compiling import kernel
 from scheduler.solve.model.problem import Ints, Problem, Records, Timetable, disruption, staffed
 from scheduler.solve.schedule.costs import earliness_cost, lateness_cost, moves_of
+from scheduler.solve.schedule.decoder import DEPTH, Decoding, decode, new_decoding
 from scheduler.solve.schedule.graph import TOTALS, Graph, load, time_all
+from scheduler.solve.schedule.placing import Criteria
 from scheduler.solve.schedule.right_shift import settle
 from scheduler.solve.schedule.sequences import NODE, empty_sequences, times_in
 from scheduler.solve.schedule.staffing import timed_changeover
@@ -40,13 +44,37 @@ class Evaluator:
 
         With people or tools, sequences do not settle the times. Those given must then be a decoder's, and are kept.
         """
+        if staffed(self._p):
+            timetable, too_soon = self._assessed(given)
+            return self._assessed(self._unpinned(given))[0] if too_soon else timetable
         self.load(given)
-        if staffed(p := self._p):
-            times = np.array(given[:4], np.int64)
-            cost, excess, moves = _assess(p, self.graph.nodes, times)
-            return Timetable(times[0], times[1], times[2], times[3], cost, excess, disruption(p, moves))
         time_all(self._p, self.graph)
         return self.timetable()
+
+    def _assessed(self, given: Timetable) -> tuple[Timetable, bool]:
+        """With its cost, and whether a step starts before its order is ready for it, as a pinned one may."""
+        self.load(given)
+        times = np.array(given[:4], np.int64)
+        cost, excess, moves, too_soon = _assess(self._p, self.graph.nodes, times)
+        return Timetable(times[0], times[1], times[2], times[3], cost, excess, disruption(self._p, moves)), too_soon
+
+    def _unpinned(self, given: Timetable) -> Timetable:
+        """Decoded again in its own turn, with no places kept for the pins."""
+        p, decoding = self._p, self._decoding
+        machines = p.options["machine"][given.option].astype(np.int64)
+        decode(
+            p,
+            decoding,
+            Criteria(1.0, 0.0, machines, np.arange(len(p.machines)), DEPTH),
+            np.lexsort((given.end, given.start)),
+        )
+        return times_in(p, decoding.nodes)
+
+    @cached_property
+    def _decoding(self) -> Decoding:
+        decoding = new_decoding(self._p)
+        decoding.nodes["pinned"] = False
+        return decoding._replace(pins=decoding.pins[:0])
 
     def load(self, given: Timetable) -> None:
         """Put the operations into the graph, untimed. The given times only say in which turn they run."""
@@ -73,9 +101,9 @@ class Evaluator:
 
 
 @kernel
-def _assess(p: Problem, nodes: Records, times: Ints) -> tuple[float, int, int]:
+def _assess(p: Problem, nodes: Records, times: Ints) -> tuple[float, int, int, bool]:
     """The cost, excess and moves of given times. A changeover that needs nobody is set to follow the job before it."""
-    cost, excess, moves, makespan = p.sunk_cost, 0, 0, p.least_makespan
+    cost, excess, moves, makespan, too_soon = p.sunk_cost, 0, 0, p.least_makespan, False
     for number in range(len(p.operations)):
         nodes[number].start, nodes[number].end = times[2, number], times[3, number]
     for number, operation in enumerate(p.operations):
@@ -86,9 +114,9 @@ def _assess(p: Problem, nodes: Records, times: Ints) -> tuple[float, int, int]:
         times[1, number] = begins if between.time else node.start
         excess += overstay(p, option, begins if seconds else node.start, changed if seconds else node.start, node.end)
         excess += overrun(p, operation, option, node.start, node.end) + overwait(p, nodes, number, node.start)
-        excess += max(0, order_ready(p, nodes, number).at - node.start)
+        too_soon |= order_ready(p, nodes, number).at > node.start
         cost, makespan = cost + option.cost + between.cost, max(makespan, node.end)
         if operation.next < 0:
             cost += lateness_cost(order, node.end) + earliness_cost(order, node.end)
         moves += moves_of(operation, node.option, node.start)
-    return cost + p.makespan_rate * makespan, excess, moves
+    return cost + p.makespan_rate * makespan, excess, moves, too_soon

@@ -12,7 +12,8 @@ from scheduler.solve.construct.repair import Repairer
 from scheduler.solve.improve.list_search import ListSearch
 from scheduler.solve.improve.penalties import set_penalties
 from scheduler.solve.improve.sequence_annealing import SequenceSearch, anneal
-from tests.oracles import tiny_plant
+from scheduler.solve.model.problem import staffed
+from tests.oracles import STAFFED, tiny_plant
 from tests.solve.arcs import with_random_arcs
 from tests.solve.running import incumbent_for
 
@@ -26,14 +27,16 @@ def stir(p, seed, work):
     """Both annealers, hot enough to take most moves. Returns how many were tried on the sequences."""
     first, repairer = incumbent_for(p).best, Repairer(p)
     search, heat = SequenceSearch(p, seed), repairer.scales.cost
-    search.start_from(first)
-    set_penalties(p, repairer.scales, search.totals, int(first.end.max()), broken=False)
-    search.totals["waste_rate"], search.graph.end_price[:-1] = repairer.scales.rate, seed % 2 * repairer.scales.rate
-    search.run(heat, work)
     for whole in (True, False):
         listed = ListSearch(p, repairer, whole, seed)
         listed.start_from(first, forced=not whole)
         listed.run(heat, work // 4)
+    if staffed(p):  # the graph cannot time these
+        return listed.state["work"]
+    search.start_from(first)
+    set_penalties(p, repairer.scales, search.totals, int(first.end.max()), broken=False)
+    search.totals["waste_rate"], search.graph.end_price[:-1] = repairer.scales.rate, seed % 2 * repairer.scales.rate
+    search.run(heat, work)
     return search.state.kinds["tried"].sum()
 
 
@@ -52,6 +55,10 @@ def test_nor_on_a_plant_with_long_sequences(make):
     p = compile_plant(make(Recipe(30, shifts=True, minutes=True))).problem
     assert stir(p, 1, 100_000) > 200
     assert stir(with_random_arcs(p, 1, limited=0.1), 1, 100_000) > 200
+
+
+def test_nor_with_people_of_many_skills_and_moulds():
+    assert stir(compile_plant(job_shop(Recipe(30, shifts=True, people=12, skills=8, moulds=3))).problem, 1, 100_000)
 
 
 def test_the_audit_notices_a_time_that_is_wrong():
@@ -74,7 +81,9 @@ def test_the_audit_notices_a_placing_that_is_wrong():
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_changeover_starts_once_its_machine_is_free_and_open(seed):
-    compiled = compile_plant(plant := tiny_plant(seed, changeovers=True, progress=False))
+    compiled = compile_plant(
+        plant := tiny_plant(seed, changeovers=True, progress=False, **dict.fromkeys(STAFFED, False))
+    )
     best = incumbent_for(compiled.problem).best
     if not best.excess and not compiled.oversized:
         times = open_times(plant, int(best.end.max()))
