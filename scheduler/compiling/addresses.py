@@ -22,7 +22,7 @@ def address_of(kernel: Callable[..., int], *examples: Any) -> int:
 
 def _call_at(_: Any, address: Any, arguments: Any) -> Any:
     # Whole numbers of any width are passed as 64 bits, as Python's are.
-    wanted = [types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind) for kind in arguments]
+    wanted = [types.int64 if isinstance(kind, types.Integer) else numba.types.unliteral(kind) for kind in arguments]
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         given = zip(cgutils.unpack_tuple(builder, values[1]), arguments, wanted, strict=True)

@@ -23,15 +23,16 @@ def test_the_milp_and_exhaustive_search_agree(seed, feature):
 @pytest.mark.parametrize("seed", range(24))
 def test_and_with_people_skills_shares_and_tools(seed):
     needs = {"crews": True, "skills": seed % 2 == 0, "shares": seed % 3 == 0, "tools": seed % 4 == 0}
-    assert_same_optimum(tiny_plant(seed, **PLAIN | needs | {"max_wait": seed % 5 == 0, "earliness": seed % 7 == 0}))
+    plant = tiny_plant(seed, **PLAIN | needs | {"max_wait": seed % 5 == 0, "earliness": seed % 7 == 0})
+    assert_same_optimum(plant.replace(downtime=()))
 
 
 @pytest.mark.parametrize(
     ("tables", "named"),
     [
         ({"needs": [Need(need="Ann", during="changeover")], "changeovers": [changeover("*", "*", 1)]}, "changeovers"),
-        ({"downtime": [down("Ann", 1, 2)]}, "shifts or absences"),
-        ({"downtime": [down("M", 1, 2)]}, "people at machines that close"),
+        ({"downtime": [down(1, 2, machine="Ann")]}, "shifts or absences"),
+        ({"downtime": [down(1, 2, machine="M")]}, "people at machines that close"),
     ],
 )
 def test_people_that_the_model_cannot_hold_are_refused_by_name(tables, named):

@@ -22,7 +22,7 @@ def changeover_times(p: Problem, timetable: Timetable) -> Ints:
 
 def blocks_of(p: Problem, timetable: Timetable, chosen: Mask) -> Records:
     calendars = np.split(p.spans, np.flatnonzero(p.spans["worked"] == 0)[1:])
-    own = [values[chosen].tolist() for values in (*timetable[:4], changeover_times(p, timetable))]  # type: ignore[index]
+    own = [values[chosen].tolist() for values in (*timetable[:4], changeover_times(p, timetable))]
     rows = []
     for option, begins, start, end, seconds in zip(*own, strict=True):
         index = p.options["claims"][option]

@@ -26,7 +26,8 @@ ASK = record(pool="i4", amount="i4")  # what a way takes of a Hall set while it 
 POOL = record(
     machine="i4",  # the one that speaks for it, or -1
     calendar="i4",  # that most of its work has
-    unit="i4",  # how much of its load and capacity one machine or person is
+    unit="i4",  # how much of its load and capacity one machine or lot is
+    lot="f8",  # the most people or tools that one job takes: a need that is counted in hundreds must not drown the rest
     sequenced="?",  # a single machine with changeovers
     size="i4",  # open slots
     free="i4",  # the open slot from which it is free
@@ -73,8 +74,8 @@ def make_slot_model(p: Problem, horizon: float, slot: int) -> SlotModel:
     asks, everything = np.zeros(len(firsts), ASK), np.zeros(len(speakers) + len(sets.crews), POOL)
     pools, people = everything[: len(speakers)], everything[len(speakers) :]
     people["machine"], people["size"], people["unit"], pools["unit"] = -1, count, PERSON, 1
-    usual = np.maximum(1, asked.max(axis=0, initial=0))  # a need that is counted in hundreds must not drown the rest
-    asks["pool"], asks["amount"] = len(speakers) + which, np.ceil(PERSON * (asked / usual)[firsts, which] - 1e-3)
+    pools["lot"], people["lot"] = 1, (lots := np.maximum(1, asked.max(axis=0, initial=0)))
+    asks["pool"], asks["amount"] = len(speakers) + which, np.ceil(PERSON * (asked / lots)[firsts, which] - 1e-3)
     ways["asks_from"], ways["asks_to"] = (np.searchsorted(firsts, p.options["claims"] + edge) for edge in (0, 1))
     votes = np.zeros((len(speakers), len(p.calendars)))
     np.add.at(votes, (pool_of[machines], p.options["calendar"]), sharers(p) + 1e-9)
@@ -85,7 +86,7 @@ def make_slot_model(p: Problem, horizon: float, slot: int) -> SlotModel:
     pools["lane_from"] = np.cumsum(room) - room
     opened, when, capacity = (np.zeros((len(everything), count + 1), np.int32) for _ in range(3))
     opened[len(pools) :] = when[len(pools) :] = np.arange(count + 1)
-    there = sets.capacity(p, origin + slot * np.arange(count + 2.0)) / usual[:, None]
+    there = sets.capacity(p, origin + slot * np.arange(count + 2.0)) / lots[:, None]
     capacity[len(pools) :] = np.minimum(np.rint(PERSON * there), FAR)
     model = SlotModel(origin, slot, ways, asks, everything, rounded(p.changeovers["time"]), opened, when, capacity)
     _fill_calendars(p, model, pool_of)

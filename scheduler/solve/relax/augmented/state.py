@@ -70,7 +70,7 @@ def onto_slots(p: Problem, model: SlotModel, prices: SlotPrices | None) -> Float
         return np.zeros(model.when.shape)
     rows, by_slot = _rows(p, model), prices.in_slots(model.origin, model.slot, model.when.shape[1])
     by_slot = np.pad(by_slot, ((0, max(0, rows.max() + 1 - len(by_slot))), (0, 0)))  # some prices are of machines alone
-    return np.take_along_axis(by_slot[rows], model.when, axis=1)
+    return np.take_along_axis(by_slot[rows] * model.pools["lot"][:, None], model.when, axis=1)
 
 
 def _rows(p: Problem, model: SlotModel) -> Ints:
@@ -83,5 +83,5 @@ def off_slots(p: Problem, model: SlotModel, price: Floats) -> SlotPrices:
     pools = _rows(p, model)
     values, sharing = np.zeros((pools.max() + 1, price.shape[1])), np.bincount(pools)
     for index, (pool, size) in enumerate(zip(pools, model.pools["size"], strict=True)):
-        values[pool, model.when[index, :size]] += price[index, :size] / sharing[pool]
+        values[pool, model.when[index, :size]] += price[index, :size] / sharing[pool] / model.pools["lot"][index]
     return SlotPrices(model.origin, model.slot, values)
