@@ -1,5 +1,6 @@
 """Needs that can never be met, even by an operation that has the plant to itself."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from scheduler.plant.calendars import DAY, FAR, OpenTime, last_change
@@ -10,7 +11,7 @@ from scheduler.plant.supply import TRIFLE, Supply
 
 
 class UnmetNeeds(NamedTuple):
-    errors: list[Inconsistency]  # the step has no machine left
+    errors: list[Inconsistency]  # the step has no machine left, or none that its pin allows
     warnings: list[Inconsistency]  # it has
 
 
@@ -48,7 +49,23 @@ def unmet_needs(plant: Plant) -> UnmetNeeds:
             column = "need" if plant.needs[position].amount == 1 else "amount"
             finding = Inconsistency("needs", position, column, f"{message} {obstacle.cure}")
             (errors if is_fatal else warnings).setdefault(position, finding)
-    return UnmetNeeds(list(errors.values()), list(warnings.values()))
+    pinned = list(_hopeless_pins(plant, obstacles)) if warnings and not errors else []
+    return UnmetNeeds([*errors.values(), *pinned], list(warnings.values()))
+
+
+def _hopeless_pins(plant: Plant, obstacles: "_Obstacles") -> Iterator[Inconsistency]:
+    for position, pin in enumerate(plant.pins):
+        if pin.machine is None or (pin.order, pin.step) not in plant.live_pins:
+            continue
+        product = plant.active_orders[pin.order].product
+        machines = [name for name in plant.routes[product][pin.step] if name in plant.members[pin.machine]]
+        found = [obstacles.of(product, pin.step, machine) for machine in machines]
+        # A changeover may not be needed, so only the work's own needs rule a pin out.
+        blocked = [one[1] for one in found if one and one[0] != "changeover"]
+        if blocked and len(blocked) == len(machines):
+            subject = f'step {pin.step} of order "{pin.order}" is pinned to "{pin.machine}"'
+            message = f"{subject}, where it {blocked[0].reason}. Pin it elsewhere, or delete the row."
+            yield Inconsistency("pins", position, "machine", message)
 
 
 def _steps_ahead(plant: Plant) -> list[tuple[str, int]]:

@@ -32,6 +32,7 @@ CAUSE_WORDS: dict[Cause, str] = {
 BEYOND_HELP = ("overdue", "released", "impossible")
 NOTABLE_CHANGEOVERS = 0.02  # of the time in use
 STOPPAGES_NAMED = 3
+BUSY_CREW = 2 / 3  # of the time available
 COST_WORDS = {
     "lateness": "Lateness, weighted",
     "earliness": "Earliness, weighted",
@@ -57,7 +58,8 @@ class Findings:
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self.plan, self.clock = timeline, timeline.plan, timeline.clock
         self.capacity = Capacity(timeline)
-        self.bottlenecks = self.capacity.bottlenecks()
+        # Prices carried over from an earlier search can outlast the cost that they were to cut.
+        self.bottlenecks = self.capacity.bottlenecks() if self.plan.cost or self.plan.odds else []
         self.has_due_dates = any(order.due is not None for order in self.plan.plant.active_orders.values())
         self.changeover_time = sum(bar.changeover for lane in timeline.machines for bar in lane.bars)
 
@@ -153,6 +155,7 @@ class Findings:
             advice.append(
                 f"Changeovers take {portion} of the time that machines are in use; most on {lane.machine}, {most}."
             )
+            advice += self._changeover_crew()
         return advice or ["Nothing stands out: no order is late, and no machine holds the plan back."]
 
     @property
@@ -215,6 +218,17 @@ class Findings:
         return [
             f"The busiest machine is {machine}, in use for {words.percent(share)} of its open time."
             for machine, share in machines
+        ]
+
+    def _changeover_crew(self) -> list[str]:
+        """Prices see little of changeovers, and so can miss the people who do them."""
+        plant, load = self.plan.plant, busiest(self.plan)
+        crews = {crew for row in plant.needs if row.during == "changeover" for crew in plant.serving[row.need]}
+        if not (self.plan.cost and load and load.name in crews and load.share >= BUSY_CREW):
+            return []
+        return [
+            f"Changeovers need {load.name}, in use for {words.percent(load.share)} of the time available. "
+            "One more person there may help more than time on any machine: add one, and plan again."
         ]
 
     def _stoppages(self) -> list[str]:

@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Collection
 from functools import cached_property
 
-from scheduler.plant.calendars import OpenTime, open_times
 from scheduler.plant.horizon import calendar_horizon
 from scheduler.plant.model import NO_MACHINE, Attempt, Plant
 from scheduler.plant.schedule import Operation, Schedule
 from scheduler.plant.settled import work_of
+from scheduler.plant.shortages import shortages
+from scheduler.plant.supply import Supply
+from scheduler.plant.uses import uses
 from scheduler.plant.waits import Key
 from scheduler.solve import replay
 
@@ -17,7 +19,7 @@ from scheduler.solve import replay
 def followed(plant: Plant, old_plant: Plant, old: Schedule, reported: Collection[str]) -> Plant:
     """With the progress of a floor that kept to the old schedule until now, except for the `reported` orders.
 
-    A job that could not start on time, for a breakdown or for other work that was not done, has not started.
+    A job that could not start on time, for a breakdown, an absence or other work that was not done, has not started.
     """
     now, progress = plant.settings.now, list(plant.progress)
     running = {row.order: index for index, row in enumerate(progress) if row.end is None}
@@ -30,6 +32,7 @@ def followed(plant: Plant, old_plant: Plant, old: Schedule, reported: Collection
     attempts = {op[:2]: Attempt(order=op.order, step=op.step, machine=op.machine, start=op.start) for op in due}
     breakdowns = _Breakdowns(plant, old_plant)
     barred = _barred(plant, old_plant, due, reported) | {op[:2] for op in old if op[:2] not in attempts}
+    barred |= _short_at_start(plant, old_plant, old)
     stops = {
         key: stop for key, row in attempts.items() if key not in barred and (stop := breakdowns.spoil(row)) is not None
     }
@@ -63,10 +66,22 @@ def restarts(plant: Plant, before: Plant) -> tuple[str, ...]:
     given, say = set(before.progress), plant.clock.say_instant
     return tuple(
         f"Order {row.order}, step {row.step} cannot {'finish' if _may_pause(plant, row) else 'pause'} "
-        f"while {row.machine} is down, so it starts again. The work since {say(row.start)} is lost."
+        f"while {_missing(plant, row)}, so it starts again. The work since {say(row.start)} is lost."
         for row in plant.progress
         if row.result == "rework" and row not in given
     )
+
+
+def _missing(plant: Plant, row: Attempt) -> str:
+    down = {one.machine for one in plant.downtime if one.until > row.start}
+    machine, product = plant.machine_named[row.machine], plant.active_orders[row.order].product
+    needs = plant.demand(product, row.step, row.machine).work
+    away = next((crew for need, _ in needs for crew in plant.serving[need] if crew in down), None)
+    stopped = any(
+        one.machine in (None, machine.name, machine.group) and one.start <= plant.settings.now and one.until > row.start
+        for one in plant.downtime
+    )
+    return f"{away} is away" if away and not stopped else f"{row.machine} is down"
 
 
 def _may_pause(plant: Plant, row: Attempt) -> bool:
@@ -83,8 +98,8 @@ class _Breakdowns:
         self._new = [row for row in plant.downtime if (row.machine, row.start, row.end is None) not in known]
 
     @cached_property
-    def _times(self) -> dict[str, OpenTime]:
-        return open_times(self._plant, calendar_horizon(self._plant))
+    def _supply(self) -> Supply:
+        return Supply(self._plant, calendar_horizon(self._plant))
 
     def spoil(self, row: Attempt) -> int | None:
         """When the attempt is lost: to any downtime if it cannot pause, and else to downtime that has no end."""
@@ -101,8 +116,23 @@ class _Breakdowns:
                 down.start for down in own if row.start < down.start < min(down.until, row.start + work_of(plant, row))
             ]
         elif stops := [max(row.start, down.start) for down in own if down.end is None]:
-            stops *= math.isinf(self._times[row.machine].run(row.start, work_of(plant, row))[1])
-        return min(stops, default=None)
+            stops *= math.isinf(self._supply.machines[row.machine].run(row.start, work_of(plant, row))[1])
+        return min(stops) if stops else self._deserted(row, order.product)
+
+    def _deserted(self, row: Attempt, product: str) -> int | None:
+        """Likewise for an absence that leaves it too few people."""
+        plant = self._plant
+        crews = {crew for need, _ in plant.demand(product, row.step, row.machine).work for crew in plant.serving[need]}
+        if not (absences := [down for down in self._new if down.machine in crews]):
+            return None
+        time, work = self._supply.working_time(product, row.step, row.machine), work_of(plant, row)
+        end = time.run(row.start, work)[1]
+        if _may_pause(plant, row):
+            stops = [max(row.start, down.start) for down in absences if down.end is None and math.isinf(end)]
+        else:
+            last = next((stop for _, stop in time.within(row.start, row.start + work)), row.start)
+            stops = [down.start for down in absences if row.start < down.start == last < row.start + work]
+        return max(stops, default=None)
 
 
 def _barred(plant: Plant, old_plant: Plant, due: list[Operation], reported: Collection[str]) -> set[Key]:
@@ -124,6 +154,18 @@ def _barred(plant: Plant, old_plant: Plant, due: list[Operation], reported: Coll
         return busy or old_plant.release(before) != plant.release(order) > op.start
 
     return {op[:2] for op in due if op.status != "running" and bars(op)}
+
+
+def _short_at_start(plant: Plant, old_plant: Plant, old: Schedule) -> set[Key]:
+    """The steps whose people or tools were away, or taken by earlier work, when they were to begin."""
+    now, names = plant.settings.now, {*old_plant.tool_named, *(crew.name for crew in old_plant.crews)}
+    if not any(row.machine in names and row.start < now and row not in old_plant.downtime for row in plant.downtime):
+        return set()
+    horizon, starts = max(now, calendar_horizon(old_plant)), {op[:2]: op.start for op in old}
+    planned = [use for use in uses(old_plant, old, Supply(old_plant, horizon)) if use.start < now]
+    there = Supply(old_plant.replace(downtime=plant.downtime, overtime=plant.overtime), horizon)
+    short = {(one.use.order, one.use.step): one.instant for one in shortages(old_plant, planned, there)}
+    return {key for key, instant in short.items() if instant <= starts[key]}
 
 
 def _in_hindsight(plant: Plant, old_plant: Plant, orders: set[str]) -> Plant:

@@ -40,17 +40,25 @@ def _broken(plant: Plant, begun: Schedule, kept: dict[Key, Operation]) -> dict[K
     found: dict[Key, str] = {}
     for violation in violations(plant, (*begun, *kept.values())):
         if op := kept.get((violation.order, violation.step)):
-            closed = violation.rule in ("work", "pause", "long_pause") and _meets_downtime(plant, op)
-            found.setdefault(op[:2], f"{op.machine} is down" if closed else f"it {violation.problem}")
+            stoppage = _stoppage(plant, op) if violation.rule in ("work", "pause", "long_pause") else None
+            found.setdefault(op[:2], stoppage or f"it {violation.problem}")
         if violation.rule == "deadline":  # which can be mended only if the whole order is free to move
             found |= {key: "its order would miss its deadline" for key in kept if key[0] == violation.order}
     return found
 
 
-def _meets_downtime(plant: Plant, op: Operation) -> bool:
+def _stoppage(plant: Plant, op: Operation) -> str | None:
+    """The downtime that the step runs into: its machine's, or else that of people who could work on it."""
     machine = plant.machine_named.get(op.machine)
-    places = (None, machine.name, machine.group) if machine else ()
-    return any(row.machine in places and row.start < op.end and op.start < row.until for row in plant.downtime)
+    down = [row.machine for row in plant.downtime if row.start < op.end and op.start < row.until]
+    if machine and {None, machine.name, machine.group}.intersection(down):
+        return f"{op.machine} is down"
+    product = plant.active_orders[op.order].product
+    if op.machine not in plant.routes[product].get(op.step, ()):
+        return None
+    crews = {crew for need, _ in plant.demand(product, op.step, op.machine).work for crew in plant.serving[need]}
+    away = [name for name in dict.fromkeys(down) if name and name in crews]
+    return f"{' and '.join(away)} {'is' if len(away) == 1 else 'are'} away" if away else None
 
 
 def _left_hanging(plant: Plant, facts: set[Key], kept: dict[Key, Operation]) -> dict[Key, str]:
