@@ -140,7 +140,9 @@ def _attempt(p: Problem, f: Floor, lines: Records, number: int, choice: int, now
     _note_breaches(p, f, number, choice, start, end)
     if option.claims:
         take_people(p, f, order, option.claims, now, changed, end)
-        tally.overrun += overstay(p, option, now, changed, end)
+        outlasted = overstay(p, option, now, changed, end)
+        if outlasted > 0:
+            status.overran, tally.overrun = True, tally.overrun + outlasted
     if end >= LARGEST_VALUE:
         tally.stuck = order
     following, arrival = _conclude(p, f, lines, number, choice, work, end)

@@ -119,7 +119,7 @@ class Trial:
         }
         limited = (self._simulator.floor.machines["until"] < NEVER).tolist()
         counts = zip(shop.compiled.machines, self._overruns.tolist(), limited, strict=True)
-        overruns = {name: count / self.runs for name, count, has_end in counts if has_end}
+        overruns = {name: count / self.runs for name, count, has_end in counts if has_end or count}
         error = float((costs - costs[0]).std(ddof=1)) / math.sqrt(self.runs) if self.runs > 1 else 0.0
         return Odds(self.runs, self.mean_cost(), error, orders, self._losses(), overruns)
 

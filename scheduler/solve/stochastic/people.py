@@ -2,6 +2,7 @@
 
 from scheduler.compiling import inline, inner
 from scheduler.solve.model.problem import Problem, Record
+from scheduler.solve.schedule.calendars import span_at
 from scheduler.solve.schedule.profiles import book, clash, clear
 from scheduler.solve.schedule.staffing import SETTERS, WORKING, kinds_of
 from scheduler.solve.schedule.timing import behind, changeover
@@ -20,9 +21,10 @@ def short_until(p: Problem, f: Floor, choice: int, now: int) -> int:
     """0 if the option's needs can be met beside those of the work in hand. Else it is no use asking again sooner."""
     option = p.options[choice]
     _, changed, _, end = times_if_taken(p, f.machines[option.machine], option, now)
-    return clash(p, f.profiles, option.claims, SETTERS, now, changed) or clash(
-        p, f.profiles, option.claims, WORKING, now, end
-    )
+    until = clash(p, f.profiles, option.claims, SETTERS, now, changed)
+    if until:  # but once the setters' shift is over, the changeover falls into their next one
+        return min(until, p.spans[span_at(p, p.calendars[option.changeover_calendar], now)].end)
+    return clash(p, f.profiles, option.claims, WORKING, now, end)
 
 
 @inline

@@ -2,15 +2,17 @@
 
 import math
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import partial
 
-from scheduler.plant.calendars import open_times
 from scheduler.plant.changeovers import ChangeoverRules
 from scheduler.plant.dispatch import DispatchLine
 from scheduler.plant.model import NO_MACHINE
 from scheduler.plant.pauses import pause_limit
+from scheduler.plant.supply import Supply
 from tests.oracles import HOUR, tiny_plant
+from tests.oracles.hall import short_by
 
 WORD = (1 << 64) - 1
 
@@ -69,13 +71,14 @@ def draws(scenario, order_number):
 class PlainFloor:
     def __init__(self, plant, dispatch):
         self.plant, self.lines = plant, {(line.order, line.step): line for line in dispatch}
-        self.times, self.rules = open_times(plant, 100 * 24 * HOUR, endless=True), ChangeoverRules(plant)
+        self.supply, self.rules = Supply(plant, 100 * 24 * HOUR, endless=True), ChangeoverRules(plant)
         self.pinned = {key: pin.start for key, pin in plant.live_pins.items() if pin.start is not None}
 
     def run(self, scenario):
         plant, self.outcome = self.plant, Outcome()
         self.random = {name: draws(scenario, number) for number, name in enumerate(sorted(plant.active_orders))}
-        self.free = dict.fromkeys(self.times, 0)
+        self.free = dict.fromkeys(self.supply.machines, 0)
+        self.held = defaultdict(list)  # by hour, the (need, amount) pairs of the work in hand
         self.ran = {name: machine.initial_product for name, machine in plant.machine_named.items()}
         # order: (its next step, from when, and by when)
         self.next = {
@@ -84,7 +87,8 @@ class PlainFloor:
         }
         now = 0
         while self.next:
-            started = [self.start(line, now) for line in self.waiting(now)]
+            stalled = set()
+            started = [self.start(line, now, stalled) for line in self.waiting(now)]
             now += 0 if any(started) else HOUR
         for name, end in self.outcome.ends.items():
             if (order := plant.active_orders[name]).due is not None:
@@ -98,22 +102,71 @@ class PlainFloor:
         lines = [line for line in lines if max(line.not_before or 0, self.pinned.get(line[:2], 0)) <= now]
         return sorted(lines, key=lambda line: (-1 if line[:2] in self.pinned else line.priority, line.order))
 
-    def start(self, line, now):
+    def start(self, line, now, stalled):
+        """`stalled` has the queues whose first step could not be taken."""
         plant, order = self.plant, self.plant.active_orders[line.order]
-        allowed = plant.routes[order.product][line.step]
-        for machine in plant.members[line.runs_on]:
-            idle = self.free[machine] <= now and self.times[machine].working(now, now + 1)
-            if idle and machine in may_run(self.plant, order, line.step):
-                self.attempt(order, line.step, machine, allowed[machine], now)
-                return True
+        machines = [name for name in plant.members[line.runs_on] if name in may_run(plant, order, line.step)]
+        queue = frozenset((name, self.who(plant.demand(order.product, line.step, name))) for name in machines)
+        for machine in () if queue in stalled else machines:
+            time = self.supply.working_time(order.product, line.step, machine)
+            if self.free[machine] <= now and time.working(now, now + 1):
+                changed, start, end = self.times_if_taken(order, line.step, machine, now)
+                setters, others = self.holds(
+                    plant.demand(order.product, line.step, machine), machine, now, changed, end
+                )
+                if self.can_have(setters) and self.can_have(others):
+                    for hour, asks in (*setters, *others):
+                        self.held[hour] += asks
+                    self.attempt(order, line.step, machine, start, end)
+                    return True
+        stalled.add(queue)
         return False
 
-    def attempt(self, order, step, machine, row, now):
-        plant, outcome, time, work = self.plant, self.outcome, self.times[machine], self.plant.work(order, row, machine)
-        if machine != NO_MACHINE and (rule := self.rules.between(machine, self.ran[machine], order.product)):
+    def who(self, demand):
+        """Two needs that the same people serve are the same need."""
+        totals = Counter()
+        for during, amounts in demand._asdict().items():
+            for need, amount in amounts:
+                totals[during, frozenset(self.plant.serving[need])] += amount
+        return frozenset(totals.items())
+
+    def changeover(self, order, machine):
+        return None if machine == NO_MACHINE else self.rules.between(machine, self.ran[machine], order.product)
+
+    def times_if_taken(self, order, step, machine, now):
+        """When the changeover is done, and the work's start and end."""
+        plant, changed, row = self.plant, now, self.plant.routes[order.product][step][machine]
+        if (rule := self.changeover(order, machine)) and rule.duration:
+            begins = now if plant.demand(order.product, step, machine).changeover else self.free[machine]
+            changed = max(now, self.supply.changeover_time(order.product, step, machine).run(begins, rule.duration)[1])
+        time = self.supply.working_time(order.product, step, machine)
+        return changed, *time.run(changed, plant.work(order, row, machine), row.pausable)
+
+    def holds(self, demand, machine, now, changed, end):
+        """(hour, needs) pairs: for the changeover's people, and for the job's people and tools."""
+        tools = [(hour, demand.tools) for hour in range(now // HOUR, int(end // HOUR)) if demand.tools]
+        return self.keeping(demand.changeover, machine, now, changed), self.keeping(
+            demand.work, machine, now, end
+        ) + tools
+
+    def keeping(self, people, machine, now, until):
+        if not people:
+            return []
+        levels = [self.supply.levels[crew] for need, _ in people for crew in self.plant.serving[need]]
+        stay = all(len(level.instants) == 1 for level in levels)
+        time = self.supply.open_for(machine, people)
+        return [(at // HOUR, people) for at in range(now, int(until), HOUR) if stay or time.working(at, at + HOUR)]
+
+    def can_have(self, holds):
+        """Work in hand may be short itself: one person can be held both for a job and for its changeover."""
+        short = partial(short_by, self.plant, self.supply)
+        return all(short(hour, [*self.held[hour], *asks]) == short(hour, self.held[hour]) for hour, asks in holds)
+
+    def attempt(self, order, step, machine, start, end):
+        plant, outcome, row = self.plant, self.outcome, self.plant.routes[order.product][step][machine]
+        time, work = self.supply.working_time(order.product, step, machine), plant.work(order, row, machine)
+        if rule := self.changeover(order, machine):
             outcome.cost += rule.cost + plant.settings.changeover_weight * rule.duration / HOUR
-            now = max(now, time.run(self.free[machine], rule.duration)[1]) if rule.duration else now
-        start, end = time.run(now, work, row.pausable)
         outcome.cost += row.cost
         if start > self.next[order.name][2] or time.longest_pause(start, end) > pause_limit(
             self.plant, row, machine, work

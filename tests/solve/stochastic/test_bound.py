@@ -36,6 +36,14 @@ def test_the_bound_holds_on_a_short_or_coarse_grid(solved, monkeypatch, hours, s
         assert bound_of(plant, hours, 1.2 * best, slices=1) <= best * (1 + 1e-7)
 
 
+@pytest.mark.parametrize("needs", [{"crews": True}, {"tools": True}, {"crews": True, "tools": True}], ids=str)
+def test_the_bound_holds_with_people_and_tools(needs):
+    for seed in range(40, 44):
+        best = best_policy_cost(plant := tiny_risky_plant(seed, **needs))
+        assert plant.needs
+        assert 0 < bound_of(plant, cost=1.2 * best, slices=2) <= best * (1 + 1e-7)
+
+
 def test_one_order_alone_is_bounded_by_its_true_expectation():
     # From step 2: x2 = 1 + x1 / 4 + x2 / 4. From step 1: x1 = 2 + x2. So x1 = 5 hours.
     routings = [step("a", 1, "M", 2), step("a", 2, "M", 1, scrap_rate=0.25, rework_rate=0.25)]

@@ -4,9 +4,9 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from scheduler.plant.calendars import open_times
 from scheduler.plant.dispatch import DispatchLine
 from scheduler.plant.model import Plant, Settings, Shift
+from scheduler.plant.supply import Supply
 from scheduler.solve.stochastic.odds import read_lines
 from scheduler.solve.stochastic.shop import Shop
 from scheduler.solve.stochastic.simulator import Simulator
@@ -35,12 +35,13 @@ def assert_same_runs(plant, seed, runs=6):
 
 
 def every_step_fits(plant):
-    times = open_times(plant, 30 * 24 * HOUR, endless=True)
+    supply = Supply(plant, 30 * 24 * HOUR, endless=True)
     return all(
-        times[name].run(14 * 24 * HOUR, plant.work(one, row, name), row.pausable)[1] < np.inf
+        time.run(14 * 24 * HOUR, plant.work(one, row, name), row.pausable)[1] < np.inf
         for one in plant.active_orders.values()
         for allowed in plant.routes[one.product].values()
         for name, row in allowed.items()
+        for time in [supply.working_time(one.product, row.step, name)]
     )
 
 
@@ -51,6 +52,23 @@ def test_single_runs_match_the_plain_rule_on_tiny_plants_with_every_feature(seed
     assert len(fitting) > 30
     for seed, plant in fitting.items():
         assert_same_runs(plant, seed)
+
+
+@pytest.mark.parametrize(
+    ("features", "seeds"),
+    [
+        ("crews shares tools", range(4)),
+        ("skills crew_shifts calendars", range(3)),
+        ("setters skills tools crew_shifts", range(3)),
+        ("setters crews crew_shifts calendars", [63]),  # a step is taken just as the busy setters go home
+    ],
+)
+def test_single_runs_match_the_plain_rule_with_people_and_tools_and_many_repeats(features, seeds):
+    for seed in seeds:
+        plant = failing_plant(seed, progress=False, breakdowns=False, **dict.fromkeys(features.split(), True))
+        if every_step_fits(plant):
+            routings = [row.model_copy(update={"rework_rate": 0.5}) for row in plant.routings]
+            assert_same_runs(plant.replace(routings=routings), seed, runs=3)
 
 
 @pytest.mark.parametrize("seed", range(6))
