@@ -44,7 +44,7 @@ def times(run):
 
 def planned(**tables):
     plant = scheduler.load(write("shop", **SHARED | tables))
-    return scheduler.plan(plant, decomposition="jobs", iterations=6, workers=1)
+    return scheduler.plan(plant, iterations=6, workers=1)
 
 
 def revised(plan, now, freeze=0, **news):
@@ -122,7 +122,6 @@ def test_a_changeover_that_is_under_way_goes_on():
     assert hours(revised(old, 4)) == {"B": (0, 3, "done"), "A": (5, 7, "planned")}
 
 
-@pytest.mark.xfail(strict=True, reason="units/partition.py offers a timetable with no times where there are needs")
 def test_the_split_by_machine_keeps_a_shared_person():
     plan = scheduler.plan(scheduler.load(write("shop", **SHARED)), decomposition="units", iterations=20, workers=1)
     assert hours(plan) == {"B": (0, 3, "planned"), "A": (3, 5, "planned")}

@@ -40,8 +40,7 @@ def anchored(p: Problem, old: Timetable, move_cost: float | None) -> Problem:
     # A step that a pin draws forward has no old start to wait for.
     operations["old_option"] = old.option
     operations["old_start"] = np.where(old.start > operations["latest"], -1, old.start)
-    under_way = (old.changeover_start < np.minimum(old.start, p.now)) & (old.option >= 0)
-    operations["old_changeover"] = np.where(under_way, old.changeover_start, NEVER)
+    operations["old_changeover"] = np.where(old.changeover_start < operations["old_start"], old.changeover_start, NEVER)
     machines["pool"] = np.arange(len(machines))  # identical machines differ now, by what was planned on them
     if move_cost is None:
         move_cost = min(max(WORTH_A_MOVE * scales.rate, USUAL_RANGE[0] * scales.cost), USUAL_RANGE[1] * scales.cost)

@@ -24,7 +24,7 @@ class HallSets(NamedTuple):
         need, crew, roster = (p.services[name] for name in ("need", "crew", "roster"))
         serves = np.zeros((need.max(initial=-1) + 1, crew.max(initial=-1) + 1), bool)
         serves[need, crew] = True
-        claimed = np.isin(need, p.claims["need"][p.claims["during"] < SETUP])
+        claimed = np.isin(need, p.claims["need"][p.claims["during"] < NOTHING])
         sets = [
             serves[list(chosen)].any(axis=0)
             for number in np.unique(roster[claimed])
@@ -33,10 +33,10 @@ class HallSets(NamedTuple):
         crews = np.unique(np.array(sets), axis=0) if sets else np.zeros((0, serves.shape[1]), bool)
         return HallSets((~crews).astype(float) @ serves.T == 0, crews)
 
-    def asked(self, p: Problem) -> Floats:
-        """[first claim of an option, set] how much it takes of the set while it works."""
+    def asked(self, p: Problem, setting: bool = False) -> Floats:
+        """[first claim of an option, set] how much it takes of the set while it works, or for its changeover."""
         claims = p.claims
-        working = np.flatnonzero(claims["during"] < SETUP)
+        working = np.flatnonzero(claims["during"] == SETUP if setting else claims["during"] < SETUP)
         firsts = np.maximum.accumulate(np.where(claims["during"] == NOTHING, np.arange(len(claims)) + 1, 0))
         asked = np.zeros((len(claims), len(self.needs)))
         np.add.at(asked, firsts[working], claims["amount"][working, None] * self.needs.T[claims["need"][working]])

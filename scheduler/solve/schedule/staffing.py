@@ -1,7 +1,7 @@
 """The part of the timing kernel that is about people and tools: when they are free for a job and its changeover."""
 
 from scheduler.compiling import inline, inner, kernel
-from scheduler.solve.model.problem import NOTHING, SETUP, TOOL, WORK, Problem, Record, Records
+from scheduler.solve.model.problem import NEVER, NOTHING, SETUP, TOOL, WORK, Problem, Record, Records
 from scheduler.solve.schedule.profiles import FIRST_NOTE, STRETCHES, Profiles, book, clash, mend_cuts
 from scheduler.solve.schedule.sequences import link, unlink
 from scheduler.solve.schedule.timing import change_over, changeover, latest_free, run
@@ -55,10 +55,17 @@ def change_over_staffed(p: Problem, r: Profiles, choice: int, free: int, seconds
 
 @inline
 def first_changeover(p: Problem, nodes: Records, number: int, choice: int, before: int) -> int:
-    """From when on a changeover with people or tools may begin: not in the past, unless it is under way."""
-    operation = p.operations[number]
-    under_way = before >= len(p.operations) and choice == operation.old_option
-    return max(nodes[before].end, min(p.now, operation.old_changeover) if under_way else p.now)
+    """From when on a changeover with people or tools may begin: not in the past, unless it is under way.
+
+    That of a job that stays waits for its old time too, lest it take people whom the old plan has elsewhere.
+    """
+    operation, first = p.operations[number], p.now
+    if choice == operation.old_option and operation.old_changeover < NEVER:
+        if operation.old_changeover < p.now and before >= len(p.operations):
+            first = operation.old_changeover
+        elif nodes[number].stays:
+            first = max(p.now, operation.old_changeover)
+    return max(nodes[before].end, first)
 
 
 @inline

@@ -19,7 +19,8 @@ def conflicts(compiled: Compiled) -> Iterator[str]:
     for index in hopeless:
         yield _stuck(compiled, int(alone.stuck[index])) if alone.stuck[index] >= 0 else _late(compiled, alone, index)
     for name, step in compiled.oversized:
-        yield f"Order {name}, step {step} is longer than any stretch of open time that its machines have for it."
+        whose = "machines and people" if compiled.plant.needs else "machines"
+        yield f"Order {name}, step {step} is longer than any stretch of open time that its {whose} have for it."
     if not hopeless and (bottleneck := overloaded(p)):
         yield _overload(compiled, bottleneck)
 

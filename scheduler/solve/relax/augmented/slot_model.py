@@ -20,8 +20,10 @@ FAR = 1 << 29
 PERSON = 60
 
 # An option. Its pool is -1 if another speaks for it.
-WAY = record(pool="i4", work="i4", min_wait="i4", max_wait="i4", asks_from="i4", asks_to="i4")
-ASK = record(pool="i4", amount="i4")  # what a way takes of a Hall set while it works
+WAY = record(pool="i4", work="i4", min_wait="i4", max_wait="i4", asks_from="i4", asks_to="i4", setters_to="i4")
+ASK = record(
+    pool="i4", amount="i4"
+)  # what a way takes of a Hall set while it works; from `asks_to` on, for its changeover
 # The pools of machines are followed by the Hall sets, which are open in all slots.
 POOL = record(
     machine="i4",  # the one that speaks for it, or -1
@@ -70,13 +72,15 @@ def make_slot_model(p: Problem, horizon: float, slot: int) -> SlotModel:
     ways["work"] = np.maximum(1, rounded(p.options["work"]))
     ways["min_wait"], ways["max_wait"] = rounded(p.options["min_wait"]), rounded(p.options["max_wait"])
     sets = HallSets.of(p)
-    firsts, which = np.nonzero(asked := sets.asked(p))
+    asked = np.stack([sets.asked(p), sets.asked(p, setting=True)], axis=1).reshape(2 * len(p.claims), len(sets.crews))
+    firsts, which = np.nonzero(asked)
     asks, everything = np.zeros(len(firsts), ASK), np.zeros(len(speakers) + len(sets.crews), POOL)
     pools, people = everything[: len(speakers)], everything[len(speakers) :]
     people["machine"], people["size"], people["unit"], pools["unit"] = -1, count, PERSON, 1
     pools["lot"], people["lot"] = 1, (lots := np.maximum(1, asked.max(axis=0, initial=0)))
     asks["pool"], asks["amount"] = len(speakers) + which, np.ceil(PERSON * (asked / lots)[firsts, which] - 1e-3)
-    ways["asks_from"], ways["asks_to"] = (np.searchsorted(firsts, p.options["claims"] + edge) for edge in (0, 1))
+    for edge, name in enumerate(("asks_from", "asks_to", "setters_to")):
+        ways[name] = np.searchsorted(firsts, 2 * p.options["claims"] + edge)
     votes = np.zeros((len(speakers), len(p.calendars)))
     np.add.at(votes, (pool_of[machines], p.options["calendar"]), sharers(p) + 1e-9)
     pools["calendar"] = votes.argmax(axis=1)

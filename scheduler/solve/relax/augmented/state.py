@@ -44,6 +44,7 @@ def new_state(p: Problem, scales: Scales, model: SlotModel, price: Floats, rando
         paid=np.cumsum(price, axis=1) - price,
         scale=np.ones(shape),
         load=np.zeros(shape, np.int32),
+        setting=np.zeros(shape, np.int32),
         lanes=np.zeros(lane_room(p).sum(), np.int32),
         charge=np.zeros((3, shape[1] + 1)),
         value=np.zeros(steps),

@@ -38,6 +38,7 @@ class AugmentedState(NamedTuple):
     paid: Floats  # [pool, open slot] the prices before it, summed
     scale: Floats  # [pool, open slot] what the penalty and the steps of the prices are multiples of
     load: Slots  # [pool, open slot]
+    setting: Slots  # [pool, slot] the part of a Hall set's load that changeovers made when the prices last moved
     lanes: Slots  # each sequenced pool's operations, in time order
     charge: Floats  # [CHARGE, SUMS or AHEAD; slot] scratch
     value: Floats  # [step of the order, slot] of starting exactly there
@@ -153,6 +154,12 @@ def _charge_sequenced(
         stretch = 1 + added / way.work
         for start in range(slot, until):
             charge[start] = cost + stretch * (paid[start + work] - paid[start])
+        for ask in s.asks[way.asks_to : way.setters_to]:
+            # The changeovers on either side are not tied to an instant, so their people cost the mean price around.
+            setters, share = m.paid[ask.pool], added * ask.amount / (PERSON * 3 * work)
+            for start in range(slot, until):
+                at = s.when[way.pool, start]
+                charge[start] += share * (setters[min(len(setters) - 1, at + 2 * work)] - setters[max(0, at - work)])
         slot = max(slot, until)
     ready = pool.free + s.changeover[entry(p.options[p.machines[pool.machine].initial], option)]
     for start in range(low, min(high, ready)):

@@ -29,8 +29,13 @@ def _count_lane(p: Problem, s: SlotModel, m: AugmentedState, index: int) -> None
     earlier = p.options[p.machines[pool.machine].initial]
     for number in m.lanes[pool.lane_from : pool.lane_from + pool.jobs]:
         placement, option = m.placements[number], p.options[m.placements[number].option]
-        for slot in range(max(0, placement.at - s.changeover[entry(earlier, option)]), placement.at + placement.work):
+        begins, way = max(0, placement.at - s.changeover[entry(earlier, option)]), s.ways[placement.option]
+        for slot in range(begins, placement.at + placement.work):
             load[slot] += 1
+        for ask in s.asks[way.asks_to : way.setters_to]:
+            for slot in s.when[index, begins : placement.at]:
+                m.load[ask.pool, slot] += ask.amount
+                m.setting[ask.pool, slot] += ask.amount
         earlier = option
 
 
@@ -38,6 +43,10 @@ def _count_lane(p: Problem, s: SlotModel, m: AugmentedState, index: int) -> None
 def _move_prices(p: Problem, s: SlotModel, m: AugmentedState, anchor: Floats, progress: Record) -> None:
     """Raise the price of overbooked slots and lower that of idle ones. All fall back toward `anchor`."""
     step, slack, decay = progress.step * progress.penalty, progress.slack, progress.decay
+    for index, pool in enumerate(s.pools):
+        for slot in range(pool.size if pool.machine < 0 else 0):
+            m.load[index, slot] -= m.setting[index, slot]
+            m.setting[index, slot] = 0
     for index, pool in enumerate(s.pools):
         if pool.sequenced:
             _count_lane(p, s, m, index)

@@ -6,7 +6,7 @@ import numpy as np
 
 from scheduler.solve.construct.repair import Repairer
 from scheduler.solve.incumbent import Incumbent
-from scheduler.solve.model.problem import Floats, Records, Timetable
+from scheduler.solve.model.problem import Floats, Records, Timetable, staffed
 from scheduler.solve.relax.units.ascent import WORK_PER_SLICE, Ascent, Work
 from scheduler.solve.relax.units.columns import LONGEST, Catalogue
 from scheduler.solve.relax.units.set_partitioning import Cover, new_cover, wedelin_passes
@@ -78,7 +78,7 @@ class Partition:
         rows = columns["rows"][column, place]
         option, turn = np.zeros(len(p.operations), np.int64), np.zeros(len(p.operations), np.int64)
         option[rows], turn[rows] = self._ascent.split.stage.visits["option"][columns["visits"][column, place]], place
-        if whole:
+        if whole and not staffed(p):
             self._incumbent.offer(self._repairer.timed(Timetable(option, turn, turn, turn)))
         else:
             pools = self._repairer.pools(option)
