@@ -33,5 +33,5 @@ class Odds:
     standard_error: float
     orders: dict[str, OrderOdds]
     losses: tuple[Loss, ...]
-    overruns: dict[str, float]  # by machine, the chance of work past its available_until, or its last open time
+    overruns: dict[str, float]  # by machine, the chance of work after it, its people or its tools are gone
     blind_cost: float | None = None  # the expected cost of a plan that ignores failures

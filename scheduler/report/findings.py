@@ -202,7 +202,7 @@ class Findings:
             ("missing a deadline", {name: order.misses_deadline for name, order in odds.orders.items()}),
             ("waiting longer than allowed", {name: order.breaks_max_wait for name, order in odds.orders.items()}),
             ("missing a pin", {name: order.misses_pin for name, order in odds.orders.items()}),
-            ("work running past a machine's availability", odds.overruns),
+            ("work running on after a machine, its people or its tools are gone", odds.overruns),
         ):
             if exposed := sorted((name for name in chances if chances[name]), key=lambda name: -chances[name]):
                 listed = ", ".join(f"{name} {words.percent(chances[name])}" for name in exposed[:8])

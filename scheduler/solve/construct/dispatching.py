@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.compiling import inline, inner, kernel
+from scheduler.compiling import inline, inner, kernel, rarely
 from scheduler.solve.model.problem import NEVER, Ints, Problem, Record, Records, record
 from scheduler.solve.schedule.calendars import fit_forward
 from scheduler.solve.schedule.decoder import Decoding, place_up_to
@@ -186,7 +186,7 @@ def dispatch(p: Problem, d: Decoding, criteria: Criteria, f: Dispatcher) -> int:
         for other in range(1, len(f.queues)):
             index = other if f.queues[other].calls_at < f.queues[index].calls_at else index
         queue, fresh = f.queues[index], False
-        if len(p.claims) > 1:
+        if rarely(len(p.claims) > 1):
             # Of the machines that are free, the one with the most pressing job has the first call on the people.
             for other, rival in enumerate(f.queues):
                 index = other if rival.calls_at == queue.calls_at and rival.bid > f.queues[index].bid else index
@@ -197,7 +197,7 @@ def dispatch(p: Problem, d: Decoding, criteria: Criteria, f: Dispatcher) -> int:
         now, rule = queue.calls_at, f.rules[_period(f, queue.calls_at)]
         number, looked = _call(p, d, f, rule, index)
         work += len(f.queues) + 3 * looked
-        if number >= 0 and len(p.claims) > 1:
+        if number >= 0 and rarely(len(p.claims) > 1):
             queue.calls_at = now
             if fresh or _lacks_people(p, d, f, index, number):
                 continue

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.compiling import inline, inner, kernel
+from scheduler.compiling import inline, inner, kernel, rarely
 from scheduler.solve.model.problem import Ints, Problem, Records, disruption, record
 from scheduler.solve.model.random_numbers import RandomState, below, uniform
 from scheduler.solve.schedule.audit import decodings_agree
@@ -83,15 +83,12 @@ def _place_next(p: Problem, s: Listing, criteria: Criteria) -> float:
     before, entry = s.entries[state.placed], s.entries[state.placed + 1]
     place_up_to_inline(p, d, criteria, _meant(p, d, s.orders[state.placed], state.whole))
     cost, guidance, excess, makespan = before.cost, before.guidance, before.excess, before.makespan
-    entry.moves = before.moves
     for place in range(before.placed + 1, d.trail[0] + 1):
         number = d.trail[place]
         operation, order = p.operations[number], p.orders[p.operations[number].order]
         end = nodes[number].end + operation.tail
         cost, excess = cost + nodes[number].cost + lateness_cost(order, end), excess + nodes[number].excess
         guidance, makespan = guidance + state.pull * max(0, end - state.target), max(makespan, end)
-        if p.move_cost:
-            entry.moves += moves_of(operation, nodes[number].option, nodes[number].start)
         if operation.previous >= 0:
             end = nodes[number - 1].end + p.operations[number - 1].tail
             cost, guidance = cost - lateness_cost(order, end), guidance - state.pull * max(0, end - state.target)
@@ -104,7 +101,12 @@ def _place_next(p: Problem, s: Listing, criteria: Criteria) -> float:
     )
     state.placed += 1
     state.work += 1 + 2 * (entry.placed - before.placed)
-    entry.trial = cost + guidance + state.penalty * excess + _disruption(p, entry.moves)
+    entry.trial = cost + guidance + state.penalty * excess
+    if rarely(p.move_cost > 0):
+        entry.moves = before.moves
+        for number in d.trail[before.placed + 1 : entry.placed + 1]:
+            entry.moves += moves_of(p.operations[number], nodes[number].option, nodes[number].start)
+        entry.trial += _disruption(p, entry.moves)
     return entry.trial + p.makespan_rate * makespan
 
 

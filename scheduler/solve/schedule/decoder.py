@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.compiling import address_of, call_at, inline, inner, kernel
+from scheduler.compiling import address_of, call_at, inline, inner, kernel, rarely
 from scheduler.solve.model.problem import Ints, Problem, Records, staffed
 from scheduler.solve.schedule.costs import lateness_cost
 from scheduler.solve.schedule.new_profiles import new_profiles
@@ -51,7 +51,7 @@ def new_decoding(p: Problem) -> Decoding:
 @inline
 def _take_out(p: Problem, d: Decoding, number: int) -> None:
     """The latest to be placed."""
-    if len(p.claims) > 1:
+    if rarely(len(p.claims) > 1):
         call_at(d.profiles.notes[LEAVE_AT, 0], (p, d.profiles, d.nodes, number))
     else:
         unlink(d.nodes, number)
@@ -75,9 +75,9 @@ def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: 
         node = nodes[number]
         if number > furthest:
             node.least_end, furthest = 0, number
-        if node.pinned and not reserving:
+        if rarely(node.pinned and not reserving):
             _take_reserved(p, nodes, number)
-        elif len(p.claims) > 1:
+        elif rarely(len(p.claims) > 1):
             call_at(d.profiles.notes[PLACE_AT, 0], (p, d.profiles, nodes, criteria, number, reserving))
         else:
             place(p, nodes, criteria, number, reserving)
@@ -145,7 +145,7 @@ def begin_decoding(p: Problem, d: Decoding, criteria: Criteria) -> None:
     for index, order in enumerate(p.orders):
         d.placed_to[index] = order.first
     d.trail[0] = 0
-    if len(p.claims) > 1:
+    if rarely(len(p.claims) > 1):
         clear(d.profiles)
     for number in d.pins:
         d.nodes[number].least_end = 0

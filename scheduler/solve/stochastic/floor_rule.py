@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from scheduler.compiling import inline, inner
+from scheduler.compiling import inline, inner, rarely
 from scheduler.solve.model.problem import NEVER, Problem, Record, Records
 from scheduler.solve.model.random_numbers import scramble
 from scheduler.solve.schedule.calendars import fit_forward
@@ -70,7 +70,7 @@ def _taker(p: Problem, f: Floor, place: Record, now: int) -> int:
             if now >= status.shuts and status.shuts < f.stations[place.station].shuts:
                 continue
             opens = fit_forward(p, p.options[choice].calendar, now, 1, NEVER)[0]
-            if opens <= now and p.options[choice].claims:
+            if opens <= now and rarely(p.options[choice].claims > 0):
                 opens = min(short_until(p, f, choice, now), LARGEST_VALUE)
             if opens <= now:
                 return choice
@@ -138,7 +138,7 @@ def _attempt(p: Problem, f: Floor, lines: Records, number: int, choice: int, now
     visit.option, visit.start, visit.end = choice, start, end
     tally.cost, tally.attempts = tally.cost + option.cost + between.cost, tally.attempts + 1
     _note_breaches(p, f, number, choice, start, end)
-    if option.claims:
+    if rarely(option.claims > 0):
         take_people(p, f, order, option.claims, now, changed, end)
         outlasted = overstay(p, option, now, changed, end)
         if outlasted > 0:
@@ -182,7 +182,7 @@ def _begin(p: Problem, f: Floor, lines: Records, scenario: int) -> None:
     tally.attempts, tally.stuck, tally.cells = 0, -1, 0
     for station in f.stations:
         station.waiting = 0
-    if len(p.claims) > 1:
+    if rarely(len(p.claims) > 1):
         clear(f.profiles)
         tally.booked = 0
     for number in range(len(f.machines)):

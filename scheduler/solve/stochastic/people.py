@@ -1,6 +1,6 @@
 """People and tools on the floor: a job holds them from when it is taken until it ends."""
 
-from scheduler.compiling import inline, inner
+from scheduler.compiling import inline, inner, rarely
 from scheduler.solve.model.problem import Problem, Record
 from scheduler.solve.schedule.calendars import span_at
 from scheduler.solve.schedule.profiles import book, clash, clear
@@ -12,7 +12,7 @@ from scheduler.solve.stochastic.state import Floor
 @inline
 def times_if_taken(p: Problem, status: Record, option: Record, now: int) -> tuple[int, int, int, int]:
     """As from `behind`. A changeover that needs people cannot begin before they are given the job."""
-    free = now if option.claims and kinds_of(p, option) & SETTERS else status.free
+    free = now if rarely(option.claims > 0) and kinds_of(p, option) & SETTERS else status.free
     return behind(p, option, now, free, changeover(p, p.options[status.last], option).time)
 
 
