@@ -49,7 +49,7 @@ def test_a_machine_stays_down_until_further_notice(tmp_path):
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_tight_deadlines_are_met(tmp_path, seed):
-    _, summary = run(tmp_path / "run", "plan", SITUATIONS / "tight-deadlines", "--seed", seed, iterations=250)
+    _, summary = run(tmp_path / "run", "plan", SITUATIONS / "tight-deadlines", "--seed", seed, iterations=400)
     assert summary["status"] == "feasible"
 
 

@@ -49,12 +49,22 @@ def new_decoding(p: Problem) -> Decoding:
 
 
 @inline
-def _take_out(p: Problem, d: Decoding, number: int) -> None:
+def _put_in(p: Problem, nodes: Records, r: Profiles | None, criteria: Criteria, number: int, reserving: bool) -> None:
+    if r is not None:  # Numba settles this while compiling, if it stands alone
+        if len(p.claims) > 1:
+            call_at(r.notes[PLACE_AT, 0], (p, r, nodes, criteria, number, reserving))
+            return
+    place(p, nodes, criteria, number, reserving)
+
+
+@inline
+def _take_out(p: Problem, nodes: Records, r: Profiles | None, number: int) -> None:
     """The latest to be placed."""
-    if rarely(len(p.claims) > 1):
-        call_at(d.profiles.notes[LEAVE_AT, 0], (p, d.profiles, d.nodes, number))
-    else:
-        unlink(d.nodes, number)
+    if r is not None:
+        if len(p.claims) > 1:
+            call_at(r.notes[LEAVE_AT, 0], (p, r, nodes, number))
+            return
+    unlink(nodes, number)
 
 
 @inline
@@ -67,7 +77,9 @@ def _take_reserved(p: Problem, nodes: Records, number: int) -> None:
 
 
 @inline
-def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: int, reserving: bool) -> None:
+def _place_steps(
+    p: Problem, d: Decoding, r: Profiles | None, criteria: Criteria, first: int, last: int, reserving: bool
+) -> None:
     """Place an order's steps from `first` to `last`, and on for as long as hold times tie them, unless one has to
     wait for an arc. `reserving` gives one pinned step its place ahead of its turn."""
     nodes, number, furthest, retries = d.nodes, first, first - 1, RETRIES
@@ -77,10 +89,8 @@ def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: 
             node.least_end, furthest = 0, number
         if rarely(node.pinned and not reserving):
             _take_reserved(p, nodes, number)
-        elif rarely(len(p.claims) > 1):
-            call_at(d.profiles.notes[PLACE_AT, 0], (p, d.profiles, nodes, criteria, number, reserving))
         else:
-            place(p, nodes, criteria, number, reserving)
+            _put_in(p, nodes, r, criteria, number, reserving)
         if reserving:
             return
         if number > first and retries > 0 and not nodes[number - 1].pinned:
@@ -88,8 +98,8 @@ def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: 
             least_end = node.start - p.options[previous.option].max_wait
             if least_end > previous.end:
                 if not node.pinned:
-                    _take_out(p, d, number)
-                _take_out(p, d, number - 1)
+                    _take_out(p, nodes, r, number)
+                _take_out(p, nodes, r, number - 1)
                 previous.least_end, number, retries = least_end, number - 1, retries - 1
                 continue
         node.excess += overwait(p, nodes, number, node.start)
@@ -107,7 +117,7 @@ def _place_steps(p: Problem, d: Decoding, criteria: Criteria, first: int, last: 
 @inner
 def _place_called(p: Problem, d: Decoding, criteria: Criteria, first: int, last: int, reserving: bool) -> None:
     """`_place_steps`, compiled once for the kernels that can afford a call."""
-    _place_steps(p, d, criteria, first, last, reserving)
+    _place_steps(p, d, d.profiles, criteria, first, last, reserving)
 
 
 @inline
@@ -120,20 +130,30 @@ def place_up_to(p: Problem, d: Decoding, criteria: Criteria, number: int) -> Non
 
 @inline
 def place_up_to_inline(p: Problem, d: Decoding, criteria: Criteria, number: int) -> None:
-    """`place_up_to` for a kernel that does little else."""
-    while number >= d.placed_to[p.operations[number].order]:
-        last = first_needed(p, d.placed_to, number)
-        _place_steps(p, d, criteria, d.placed_to[p.operations[last].order], last, False)
+    """`place_up_to` for a kernel that does little else, with a copy of the code that is made for plain plants."""
+    first = d.placed_to[p.operations[number].order]
+    if rarely(len(p.arcs) > 0 or len(p.claims) > 1):
+        place_up_to(p, d, criteria, number)
+    elif number >= first:
+        _place_steps(p, d, None, criteria, first, number, False)
 
 
 @inline
 def unplace_to(p: Problem, d: Decoding, kept: int) -> None:
     """Take back all but the operations that were placed first."""
+    if rarely(len(p.claims) > 1):
+        _unplace_to(p, d, d.profiles, kept)
+    else:
+        _unplace_to(p, d, None, kept)
+
+
+@inline
+def _unplace_to(p: Problem, d: Decoding, r: Profiles | None, kept: int) -> None:
     for turn in range(d.trail[0], kept, -1):
         number = d.trail[turn]
         d.placed_to[p.operations[number].order] = number
         if not d.nodes[number].pinned:
-            _take_out(p, d, number)
+            _take_out(p, d.nodes, r, number)
     d.trail[0] = min(kept, d.trail[0])
 
 

@@ -6,7 +6,7 @@ the machine ran last. Work that needs no machine is in no ring: both its links p
 
 import numpy as np
 
-from scheduler.compiling import inline, kernel
+from scheduler.compiling import inline, kernel, rarely
 from scheduler.solve.model.problem import Ints, Problem, Record, Records, Timetable, record
 from scheduler.solve.schedule.timing import Times
 
@@ -91,7 +91,7 @@ def copy_times(nodes: Records, times: Ints) -> None:
 def unplaced_before(p: Problem, placed_to: Ints, number: int) -> int:
     """An operation with an arc to this one that has no place yet, or -1. `placed_to` is each order's next."""
     index = p.operations[number].arcs_in
-    while index >= 0:
+    while rarely(index >= 0):
         before = p.arcs[index].before
         if before >= placed_to[p.operations[before].order]:
             return before

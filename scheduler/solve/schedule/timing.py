@@ -7,7 +7,7 @@ order's side, and `behind` for the machine's. `latest_end` is its mirror. `staff
 
 from typing import NamedTuple
 
-from scheduler.compiling import inline
+from scheduler.compiling import inline, rarely
 from scheduler.solve.model.problem import NEVER, NOTHING, SETUP, WORK, Ints, Problem, Record, Records
 from scheduler.solve.schedule.calendars import fit_backward, fit_forward
 
@@ -106,7 +106,7 @@ def order_ready(p: Problem, nodes: Records, number: int) -> Ready:
         previous = nodes[operation.previous]
         at, cause, driver = ready_after(p.options[previous.option], previous.end), PREVIOUS_STEP, operation.previous
     index = operation.arcs_in
-    while index >= 0:
+    while rarely(index >= 0):
         arc = p.arcs[index]
         if nodes[arc.before].end + arc.least > at:
             at, cause, driver = nodes[arc.before].end + arc.least, ARC_BEFORE, arc.before
@@ -125,9 +125,9 @@ def _no_sooner(ready: Ready, instant: int, cause: int) -> Ready:
 def held(p: Problem, nodes: Records, number: int, choice: int, ready: Ready) -> Ready:
     """The rest of `readiness`: the operation may be held back for what follows it, or for its old start."""
     node = nodes[number]
-    if node.least_end > 0:
+    if rarely(node.least_end > 0):
         ready = _no_sooner(ready, latest_start(p, p.options[choice], node.least_end - 1) + 1, HOLD_TIME)
-    if node.stays and choice == p.operations[number].old_option:
+    if rarely(node.stays) and choice == p.operations[number].old_option:
         ready = _no_sooner(ready, p.operations[number].old_start, OLD_START)
     return ready
 
@@ -165,7 +165,7 @@ def latest_end(p: Problem, nodes: Records, starts: Ints, number: int) -> int:
     if operation.next >= 0:
         limit = min(limit, starts[operation.next] - option.min_wait)
     index = operation.arcs_out
-    while index >= 0:
+    while rarely(index >= 0):
         limit, index = min(limit, starts[p.arcs[index].after] - p.arcs[index].least), p.arcs[index].next_out
     if node.after < len(p.operations):
         later = p.options[nodes[node.after].option]
@@ -197,7 +197,7 @@ def overwait(p: Problem, nodes: Records, number: int, start: int) -> int:
         previous = nodes[operation.previous]
         excess = max(0, start - previous.end - p.options[previous.option].max_wait)
     index = operation.arcs_in
-    while index >= 0:
+    while rarely(index >= 0):
         arc = p.arcs[index]
         excess, index = excess + max(0, start - nodes[arc.before].end - arc.most), arc.next_in
     return excess
