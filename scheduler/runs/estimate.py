@@ -10,7 +10,7 @@ from scheduler.plant.model import Plant
 
 # In paces, not seconds: for a large plan, computers differ by more than a run may overrun its limit.
 PER_RUN, PER_OPERATION, PER_ROW = 470, 0.27, 0.015
-PER_NEED, PER_CREW = 0.2, 2.0  # of each operation; and each crew or tool
+PER_NEED, PER_CREW = 0.35, 3.0  # of each operation; and each crew or tool
 QUICKEST_PACE = 0.75e-3  # A computer that is quicker than this for a moment may not stay so.
 
 

@@ -20,6 +20,7 @@ class Mix(NamedTuple):
     settings: AugmentedSettings  # the first
     settings_for_dates: AugmentedSettings  # the same if the makespan did not count
     heat: float  # of the local search, in typical costs
+    waste: float  # its price on machine time, as a share of the cost of delay
     campaigns: bool  # whether changeovers shape the search
     small: bool  # whether the decoder is quick enough for a search on the list of operations,
     by_list: bool  # and whether the rounds make use of that

@@ -107,7 +107,7 @@ class Rounds:
             yield from search.listed(start, seconds / 2, heat, heat / 3, whole=False)
             start, seconds = best_of(search.result, start), seconds / 2
         heat *= 1 if mix.campaigns else 0.5
-        yield from search.sequences(start, seconds, heat, 0.12 * heat, waste=0.5 * mix.heat)
+        yield from search.sequences(start, seconds, heat, 0.12 * heat, waste=mix.waste)
         gained = before.excess > 0 or search.result.cost < (1 - WORTHWHILE) * before.cost
         self._polish_share = min(MOST_POLISH, max(LEAST_POLISH, self._polish_share * (1.4 if gained else 0.7)))
 

@@ -53,7 +53,7 @@ class Session(Run):
     def __init__(self, plant: Plant, options: Options, watch: Watch, cluster: Cluster | None) -> None:
         self.plant, self.compiled = plant, compiled_once(plant)
         operations = len(self.compiled.steps)
-        to_conclude = SECONDS_TO_CONCLUDE[0] + SECONDS_TO_CONCLUDE[1] * operations
+        to_conclude = SECONDS_TO_CONCLUDE[0] + SECONDS_TO_CONCLUDE[1] * operations * (3 if plant.needs else 1)
         if operations > VAST:
             to_conclude += min(SPARE_SHARE * (options.time_limit or DEFAULT_TIME_LIMIT), SPARE_SECONDS * operations)
         super().__init__(options, watch, cluster, to_conclude)

@@ -116,11 +116,15 @@ def mix_for(p: Problem, approach: Approach) -> Mix:
     # Taking whole orders in turn keeps campaigns and hold times; elsewhere it only wastes machine time.
     if approach.polish and (campaigns or np.any(p.options["max_wait"] < NEVER)):
         makers += ("orders",)
+    heat = 0.15 if makespan else 1.0 if campaigns else 0.3
+    # Where orders have one step, no machine waits for another, and all time that is saved shortens the makespan.
+    parallel = makespan and campaigns and len(p.orders) == len(p.operations)
     return Mix(
         makers=makers if strategy_for(p) == "ordinary" else (),
         settings=settings[makespan],
         settings_for_dates=settings[0],
-        heat=0.15 if makespan else 1.0 if campaigns else 0.3,
+        heat=heat,
+        waste=0.7 if parallel else 0.5 * heat,
         campaigns=campaigns,
         small=small,
         # With no campaigns to break up, letting the decoder close the gaps reaches further than moving operations.
