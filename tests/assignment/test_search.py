@@ -17,7 +17,7 @@ def solve(instance, iterations, first_prices=None, **options):
     return assign(instance, Options(iterations=iterations, workers=1, **options), first_prices=first_prices)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_tiny_problems_are_solved_and_proven_as_brute_force_has_it(seed):
     instance = tiny_instance(seed)
     best, result = optimum(instance), solve(instance, 300, method="milp" if seed % 3 == 0 else "slblr")

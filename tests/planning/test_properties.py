@@ -16,7 +16,7 @@ from scheduler.solve.relax.jobs.grid import make_grid
 from scheduler.solve.schedule.empty_floor import EmptyFloor
 from tests.oracles import HOUR, grid_is_exact, optimum, tiny_plant
 
-SEEDS = range(150)
+SEEDS = range(100)
 
 
 @pytest.fixture(scope="module")

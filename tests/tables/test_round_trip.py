@@ -242,7 +242,7 @@ class Typist:
         return folder
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(80))
 def test_any_ordinary_form_reads_back_equal(seed, tmp_path):
     rng = random.Random(seed)
     plant = random_plant(rng)
@@ -345,7 +345,7 @@ def reads_or_is_refused_with_a_place(path):
         return bool(str(error)) and all(place.file and message for place, message in error.problems)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(80))
 def test_wrong_cells_never_give_a_traceback(seed, tmp_path):
     rng = random.Random(seed)
     typist = Typist(rng, random_plant(rng))

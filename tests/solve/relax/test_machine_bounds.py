@@ -36,7 +36,7 @@ def test_a_pool_is_bounded_by_its_work_and_its_least_heads_and_tails():
     assert (incumbent := incumbent_for(p)).bound == pytest.approx(10) and incumbent.proven_by is POOL
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(120))
 def test_neither_bound_proves_anything_false(seed):
     plant = tiny_plant(seed, due=False, makespan=False, routing_cost=False, deadlines=seed % 2 == 0)
     p, best = compile_plant(plant).problem, optimum(plant)

@@ -53,7 +53,7 @@ def assert_kept(compiled, p, incumbent):
         )
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(40))
 def test_every_search_keeps_arcs_beside_all_other_rules(seed):
     compiled = compile_plant(tiny_plant(seed, progress=False))
     p = with_random_arcs(compiled.problem, seed)

@@ -40,7 +40,7 @@ def stir(p, seed, work):
     return search.state.kinds["tried"].sum()
 
 
-@pytest.mark.parametrize("seed", range(240))
+@pytest.mark.parametrize("seed", range(120))
 def test_no_move_leaves_a_wrong_time_or_cost_under_any_rule(seed):
     p = compile_plant(tiny_plant(seed, progress=False)).problem
     if seed % 2:

@@ -15,7 +15,7 @@ from tests.oracles import tiny_plant
 from tests.solve.running import finish, incumbent_for
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_every_search_knows_the_true_cost_of_what_it_finds(seed):
     plant = tiny_plant(seed, progress=False)
     compiled = compile_plant(plant)

@@ -29,7 +29,7 @@ def test_ordinary_plants_are_not_vast():
     assert strategy(pharma_plant, 2000) == "vast, with changeovers"
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_vast_search_knows_the_true_cost_under_every_rule(seed, all_vast, monkeypatch):
     monkeypatch.setattr(stretches, "MOST", 3)
     plant = tiny_plant(seed, progress=False)

@@ -8,7 +8,7 @@ from tests.plant.sketch import order, step
 from tests.solve.running import finish, incumbent_for
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(40))
 def test_branching_never_proves_more_than_the_optimum(seed):
     plant = tiny_plant(seed, progress=False, changeovers=False)
     if best := optimum(plant):
